@@ -1,0 +1,124 @@
+//! Densities that are infinite sums over the words of an automaton (after P. Mercat, arXiv:2311.10046).
+//!
+//! Vertices with the same future are merged into classes, and the merged graph has a rational density g. The automaton
+//! reads the past of a vertex v backwards; its state is the set of vertices from which the edges read lead to v, and it
+//! accepts once that set can never become empty. Then
+//!
+//! h(v, x) = Σ over the accepted words of |det M| · g(class reached, Mx),
+//!
+//! where M is the product of the word's matrices, the edge read last on the left.
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use crate::graph::components::strong_components;
+use crate::{EdgeId, Sum, System, VertexId};
+
+/// Vertices with the same future, and their density in the merged graph.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Class {
+    /// The vertices. The edges of the merged graph are those out of the first one.
+    pub vertices: Vec<VertexId>,
+    /// The density g.
+    pub terms: Sum,
+}
+
+/// A state of the automaton.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CoverState {
+    /// The class that holds the set.
+    pub class: usize,
+    /// The set, in increasing order.
+    pub vertices: Vec<VertexId>,
+    /// Whether the set can never become empty.
+    pub accepting: bool,
+    /// For each edge of the merged graph into the class, the state after reading it, unless that is the empty set.
+    pub next: Vec<(EdgeId, usize)>,
+}
+
+/// The density of one closed component, as a merged graph and an automaton.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cover {
+    /// The vertices of the merged graph.
+    pub classes: Vec<Class>,
+    /// The states. The words of a vertex start at the state whose set is that vertex alone.
+    pub states: Vec<CoverState>,
+}
+
+/// What kind of expression a density is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A finite sum of terms.
+    Rational,
+    /// Sums over integers.
+    Series,
+    /// A sum over a regular language.
+    Language,
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Kind::Rational => "rational",
+            Kind::Series => "series",
+            Kind::Language => "language",
+        })
+    }
+}
+
+impl Cover {
+    /// The state at which the words of `vertex` start.
+    pub fn start(&self, vertex: VertexId) -> Option<usize> {
+        self.states.iter().position(|state| state.vertices == [vertex])
+    }
+
+    /// The transitions of a state that words go on along: none once it accepts.
+    fn open(&self, state: usize) -> &[(EdgeId, usize)] {
+        if self.states[state].accepting { &[] } else { &self.states[state].next }
+    }
+
+    fn components(&self) -> Vec<usize> {
+        let arcs = (0..self.states.len()).flat_map(|from| self.open(from).iter().map(move |&(_, to)| (from, to)));
+        strong_components(self.states.len(), arcs)
+    }
+
+    /// For each state, the transitions that lie on a cycle of states that do not accept.
+    pub fn loops(&self) -> Vec<Vec<(EdgeId, usize)>> {
+        let component = self.components();
+        let inside =
+            |from: usize| self.open(from).iter().copied().filter(|&(_, to)| component[to] == component[from]).collect();
+        (0..self.states.len()).map(inside).collect()
+    }
+
+    /// The sum over the words from each state, if there is no loop and no sum has more than `limit` terms.
+    pub fn finite_sums(&self, system: &System, limit: usize) -> Option<Vec<Sum>> {
+        let order = self.components();
+        let mut sums: Vec<Option<Sum>> = vec![None; self.states.len()];
+        for index in (0..self.states.len()).sorted_by_key(|&index| order[index]) {
+            let state = &self.states[index];
+            let read =
+                |&(edge, next): &(EdgeId, usize)| Some(sums[next].as_ref()?.pulled_back(system.edge(edge).matrix()));
+            let sum = if state.accepting {
+                self.classes[state.class].terms.clone()
+            } else {
+                state.next.iter().map(read).sum::<Option<Sum>>()?.simplified()
+            };
+            sums[index] = Some(Some(sum).filter(|sum| sum.terms().len() <= limit)?);
+        }
+        sums.into_iter().collect()
+    }
+
+    /// Rational if there is no loop, a series if no two loops meet, and a language otherwise.
+    pub fn kind(&self) -> Kind {
+        match self.loops().iter().map(Vec::len).max() {
+            None | Some(0) => Kind::Rational,
+            Some(1) => Kind::Series,
+            Some(_) => Kind::Language,
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Densities. A family h(v, ·), homogeneous of degree −n, is invariant when for every vertex w
+//!
+//! h(w, x) = Σ over the edges e: v → w of |det M| · h(v, Mx).
+
+pub(crate) mod chart;
+pub(crate) mod cover;
+pub(crate) mod integrability;
+pub(crate) mod partial_fractions;
+pub(crate) mod sum;
+
+use chart::Sheet;
+use cover::Cover;
+
+use crate::exact::vector;
+use crate::polyhedra::cone;
+use crate::{Error, Kind, Piece, Point, Rational, Rule, Sum, System, VertexId};
+
+/// A density on a graph and, if the graph has a rule, in the rule's coordinates. It is defined up to one constant on
+/// each closed component. The checker returns one with each certificate that it accepts.
+#[derive(Clone, Debug)]
+pub struct Density {
+    system: System,
+    sums: Vec<Sum>,
+    covers: Vec<Cover>,
+    on_rule: Option<OnRule>,
+}
+
+/// A density in a rule's coordinates.
+#[derive(Clone, Debug)]
+pub struct OnRule {
+    /// The rule.
+    pub rule: Rule,
+    /// How the gates lie over its cone.
+    pub sheets: Vec<Sheet>,
+    /// The formula, if the density is rational.
+    pub pieces: Option<Vec<Piece>>,
+}
+
+/// A density from its parts: a sum for each vertex, which is empty at transient vertices and under `covers`.
+pub fn assemble(system: System, sums: Vec<Sum>, covers: Vec<Cover>, on_rule: Option<OnRule>) -> Density {
+    Density { system, sums, covers, on_rule }
+}
+
+impl Density {
+    /// The graph.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// The rule, if the algorithm has one.
+    pub fn rule(&self) -> Option<&Rule> {
+        self.on_rule.as_ref().map(|on_rule| &on_rule.rule)
+    }
+
+    /// Whether it is a finite sum, a series, or a sum over a language.
+    pub fn kind(&self) -> Kind {
+        self.covers.iter().map(|cover| cover.kind().max(Kind::Series)).max().unwrap_or(Kind::Rational)
+    }
+
+    /// The density at a vertex, where it is a finite sum. It is 0 at a transient vertex.
+    pub fn at(&self, vertex: VertexId) -> Option<&Sum> {
+        let sum = &self.sums[vertex.index()];
+        (!sum.terms().is_empty() || self.cover_of(vertex).is_none()).then_some(sum)
+    }
+
+    /// The density in the rule's coordinates, if there is a rule and the density is rational: the sum of these pieces,
+    /// each counted on its cone.
+    pub fn formula(&self) -> Option<&[Piece]> {
+        self.on_rule.as_ref()?.pieces.as_deref()
+    }
+
+    /// The exact value at a point in the coordinates of a vertex, 0 outside its cone; `None` for an infinite sum.
+    ///
+    /// # Errors
+    /// On a point of the wrong length or with a negative coordinate, and at a pole.
+    pub fn vertex_value(&self, vertex: VertexId, point: &Point) -> Result<Option<Rational>, Error> {
+        if !self.system.cone(vertex).contains(&point.split_non_negative(self.system.n)?.0) {
+            return Ok(Some(Rational::ZERO));
+        }
+        self.at(vertex).map(|sum| sum.value(point)).transpose()
+    }
+
+    /// The exact value at a point in the algorithm's own coordinates, in any order if the rule is sorted, and 0 outside
+    /// the support; `None` for an infinite sum. Without a rule, these are the coordinates of the first vertex.
+    ///
+    /// On a wall of the support, the side towards the middle of the rule's cone counts.
+    ///
+    /// # Errors
+    /// As [`Density::vertex_value`].
+    pub fn value(&self, point: &Point) -> Result<Option<Rational>, Error> {
+        let Some(on_rule) = &self.on_rule else { return self.vertex_value(VertexId::new(0), point) };
+        let point = on_rule.rule.arrange(point)?;
+        let Some(pieces) = &on_rule.pieces else { return Ok(None) };
+        let mut counted = pieces.iter().filter(|piece| counts(&on_rule.rule, piece.cone(), &point));
+        counted.try_fold(Rational::ZERO, |total, piece| Ok(&total + &piece.sum().value(&point)?)).map(Some)
+    }
+
+    /// Whether the invariant measure of the algorithm's own map is finite. This is decided exactly; it is `None` only for
+    /// an infinite sum whose merged graph has infinite mass, with a return set that leaves part of the graph out.
+    pub fn has_finite_mass(&self) -> Option<bool> {
+        let system = &self.system;
+        let finite = |vertex: VertexId, region: &crate::Cone| match self.cover_of(vertex) {
+            Some((cover, start)) => {
+                integrability::has_finite_mass(&cover.classes[cover.states[start].class].terms, region)
+            }
+            None => integrability::has_finite_mass(&self.sums[vertex.index()], region),
+        };
+        let all_finite = self.section().iter().all(|(vertex, region)| finite(*vertex, region));
+        // A cover's vertices add up to a multiple of the merged density, class by class.
+        let whole = (0..system.edges.len()).all(|edge| system.ends_step(crate::EdgeId::new(edge)));
+        (all_finite || whole || self.covers.is_empty()).then_some(all_finite)
+    }
+
+    /// The return set, as cones at vertices. A gate at an edge is that edge's cylinder.
+    #[doc(hidden)]
+    pub fn section(&self) -> Vec<(VertexId, crate::Cone)> {
+        let system = &self.system;
+        if system.gates().is_empty() {
+            return system.vertices().map(|vertex| (vertex, system.cone(vertex).clone())).collect();
+        }
+        let region = |gate: &crate::Gate| match gate.edge() {
+            Some(edge) => (system.edge(edge).source(), system.cylinder(edge)),
+            None => (gate.vertex(), system.cone(gate.vertex()).clone()),
+        };
+        system.gates().iter().map(region).collect()
+    }
+
+    #[doc(hidden)]
+    pub fn covers(&self) -> &[Cover] {
+        &self.covers
+    }
+
+    /// The cover that gives the density at `vertex`, with the state at which its words start.
+    #[doc(hidden)]
+    pub fn cover_of(&self, vertex: VertexId) -> Option<(&Cover, usize)> {
+        self.covers.iter().find_map(|cover| Some((cover, cover.start(vertex)?)))
+    }
+
+    #[doc(hidden)]
+    pub fn sheets(&self) -> &[Sheet] {
+        self.on_rule.as_ref().map_or(&[], |on_rule| &on_rule.sheets)
+    }
+}
+
+/// Whether a piece on `region` counts at `point`, which is arranged for `rule`.
+pub fn counts(rule: &Rule, region: &crate::Cone, point: &Point) -> bool {
+    cone::contains_nudged(region, &vector::clear_denominators(point.coordinates()).0, &rule.cone().centre())
+}

@@ -1,0 +1,80 @@
+//! Bad input: where it is, and why.
+
+use crate::Point;
+
+/// The part of a definition that an [`Error`] is about. Positions count from 0, in the order given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// The number of coordinates.
+    Coordinates,
+    /// An edge.
+    Edge(usize),
+    /// A branch of a rule.
+    Branch(usize),
+    /// A branch of a rule, and one of its conditions.
+    Condition(usize, usize),
+    /// A branch of a rule, and one of its assignments.
+    Assignment(usize, usize),
+}
+
+/// Input that does not describe what it should.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    message: String,
+    place: Option<Place>,
+    point: Option<Point>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Error {
+        Error { message: message.into(), place: None, point: None }
+    }
+
+    pub(crate) fn at(self, place: Place) -> Error {
+        Error { place: Some(place), ..self }
+    }
+
+    pub(crate) fn shown_by(self, point: Point) -> Error {
+        Error { point: Some(point), ..self }
+    }
+
+    pub(crate) fn with_hint(self, hint: &str) -> Error {
+        Error { message: format!("{}; {hint}", self.message), ..self }
+    }
+
+    /// The part of the definition at fault.
+    pub fn place(&self) -> Option<Place> {
+        self.place
+    }
+
+    /// A point that shows the fault, such as one that lies in two cones.
+    pub fn point(&self) -> Option<&Point> {
+        self.point.as_ref()
+    }
+}
+
+/// A question that was left open, with the reason: a limit was reached, or the method does not apply.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{reason}")]
+pub struct Undecided {
+    reason: String,
+    timed_out: bool,
+}
+
+impl Undecided {
+    /// An open question with this reason.
+    pub fn new(reason: impl Into<String>) -> Undecided {
+        Undecided { reason: reason.into(), timed_out: false }
+    }
+
+    pub(crate) fn timeout() -> Undecided {
+        Undecided { reason: "the time limit was reached".into(), timed_out: true }
+    }
+
+    /// Whether the time limit was the reason.
+    pub fn timed_out(&self) -> bool {
+        self.timed_out
+    }
+}

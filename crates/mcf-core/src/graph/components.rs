@@ -1,0 +1,96 @@
+//! Strongly connected components.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use crate::{System, VertexId};
+
+/// For each of `count` nodes, the number of its strongly connected component. An arc never raises that number.
+pub fn strong_components(count: usize, arcs: impl IntoIterator<Item = (usize, usize)>) -> Vec<usize> {
+    let mut graph: DiGraph<(), (), usize> = DiGraph::with_capacity(count, 2 * count);
+    for _ in 0..count {
+        graph.add_node(());
+    }
+    graph.extend_with_edges(arcs);
+    let mut component = vec![0; count];
+    for (number, nodes) in kosaraju_scc(&graph).into_iter().enumerate() {
+        nodes.into_iter().for_each(|node| component[node.index()] = number);
+    }
+    component
+}
+
+/// Marks every node from which a marked node can be reached.
+pub fn mark_ancestors(marked: &mut [bool], arcs: impl IntoIterator<Item = (usize, usize)>) {
+    let mut reversed: Vec<(usize, usize)> = arcs.into_iter().map(|(from, to)| (to, from)).collect();
+    reversed.sort_unstable();
+    let mut pending: Vec<usize> = (0..marked.len()).filter(|&node| marked[node]).collect();
+    while let Some(node) = pending.pop() {
+        let first = reversed.partition_point(|arc| arc.0 < node);
+        for &(_, from) in reversed[first..].iter().take_while(|arc| arc.0 == node) {
+            if !std::mem::replace(&mut marked[from], true) {
+                pending.push(from);
+            }
+        }
+    }
+}
+
+impl System {
+    /// The strongly connected components that no edge leaves, ordered by their first vertices. Densities live on these,
+    /// one by one; all other vertices are transient and carry 0.
+    ///
+    /// ```
+    /// let system = mcf_core::System::win_lose(2, [("in", 0, "v"), ("v", 0, "v"), ("v", 1, "v")])?;
+    /// assert_eq!(system.closed_components(), [[system.vertex("v").unwrap()]]);
+    /// # Ok::<(), mcf_core::Error>(())
+    /// ```
+    pub fn closed_components(&self) -> Vec<Vec<VertexId>> {
+        let arcs = || self.edges.iter().map(|edge| (edge.source.index(), edge.target.index()));
+        let component = strong_components(self.names.len(), arcs());
+        let mut closed: Vec<Vec<VertexId>> = vec![Vec::new(); self.names.len()];
+        self.vertices().for_each(|vertex| closed[component[vertex.index()]].push(vertex));
+        for (from, _) in arcs().filter(|&(from, to)| component[from] != component[to]) {
+            closed[component[from]].clear();
+        }
+        closed.retain(|vertices| !vertices.is_empty());
+        closed.sort();
+        closed
+    }
+}
+
+/// The closed components on which the map is defined everywhere.
+pub fn total_components(system: &System) -> Vec<Vec<VertexId>> {
+    let has_hole = |vertex: &VertexId| system.holes.binary_search_by_key(vertex, |hole| hole.0).is_ok();
+    let mut components = system.closed_components();
+    components.retain(|component| !component.iter().any(has_hole));
+    components
+}
+
+/// The graph on `vertices`, whose k-th vertex is `vertices[k]`. Every edge out of them is kept, in order, and ends at
+/// `image(its target)`. The caller sees to it that target and image have the same cone.
+pub fn quotient(system: &System, vertices: &[VertexId], image: impl Fn(VertexId) -> VertexId) -> System {
+    let mut edges = Vec::new();
+    for (index, &vertex) in vertices.iter().enumerate() {
+        edges.extend(system.outgoing(vertex).iter().map(|&edge| system.edge(edge)).map(|edge| crate::Edge {
+            source: VertexId::new(index),
+            target: image(edge.target),
+            ..edge.clone()
+        }));
+    }
+    let names = vertices.iter().map(|&vertex| system.name(vertex).to_owned()).collect();
+    let cones = vertices.iter().map(|vertex| system.cones[vertex.index()].clone()).collect();
+    System::assemble(system.n, system.shape.clone(), names, cones, edges)
+}
+
+/// `copies` copies of `system`. Copy j of vertex or edge number i has the number `i·copies + j`, and that edge ends in
+/// copy `next(i, j)` of its target.
+pub fn extension(system: &System, copies: usize, next: impl Fn(usize, usize) -> usize) -> System {
+    let copy = |vertex: VertexId, j: usize| VertexId::new(vertex.index() * copies + j);
+    let all = |count: usize| (0..count).flat_map(move |i| (0..copies).map(move |j| (i, j)));
+    let edges = all(system.edges.len()).map(|(i, j)| {
+        let edge = &system.edges[i];
+        crate::Edge { source: copy(edge.source, j), target: copy(edge.target, next(i, j)), ..edge.clone() }
+    });
+    let names = all(system.names.len()).map(|(i, j)| format!("{}#{j}", system.names[i])).collect();
+    let cones = all(system.names.len()).map(|(i, _)| system.cones[i].clone()).collect();
+    System::assemble(system.n, system.shape.clone(), names, cones, edges.collect())
+}

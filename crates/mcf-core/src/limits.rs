@@ -1,0 +1,70 @@
+//! Bounds on input and on work.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::Undecided;
+
+/// The most coordinates. Sets of labels are bit masks in one word.
+pub const MAX_COORDINATES: usize = 32;
+/// The most vertices of a graph.
+pub const MAX_VERTICES: usize = 2_000_000;
+/// The most edges out of one vertex, and the most branches or linear pieces of a rule.
+pub const MAX_BRANCHES: usize = 10_000;
+/// The most digits of a number in any input.
+pub const MAX_DIGITS: usize = 1_000;
+
+/// When a long computation must stop, and how far it has come. Clones share the progress count and the cancellation.
+///
+/// ```
+/// let limits = mcf_core::Limits::new().with_timeout(std::time::Duration::from_secs(5));
+/// assert!(limits.advance(10).is_ok());
+/// limits.cancel();
+/// assert!(limits.advance(1).is_err());
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    deadline: Option<Instant>,
+    shared: Arc<Shared>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    work: AtomicU64,
+}
+
+impl Limits {
+    /// No time limit.
+    pub fn new() -> Limits {
+        Limits::default()
+    }
+
+    /// Stops after `timeout`, counted from this call. An earlier limit stays in force.
+    pub fn with_timeout(self, timeout: Duration) -> Limits {
+        Limits { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(timeout)).min(), ..self }
+    }
+
+    /// Stops the computations that use these limits or a clone of them.
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// The units of work reported so far.
+    pub fn progress(&self) -> u64 {
+        self.shared.work.load(Ordering::Relaxed)
+    }
+
+    /// Reports `work` more units, and fails if it is time to stop.
+    pub fn advance(&self, work: u64) -> Result<(), Undecided> {
+        self.shared.work.fetch_add(work, Ordering::Relaxed);
+        if self.shared.cancelled.load(Ordering::Relaxed) {
+            return Err(Undecided::new("the computation was cancelled"));
+        }
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Err(Undecided::timeout()),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Pointed polyhedral cones with an interior.
+
+use std::cmp::Ordering;
+
+use super::double_description::DoubleDescription;
+use crate::exact::vector::{self, Vector, dot};
+use crate::{Int, Matrix};
+
+/// A rational polyhedral cone that has an interior and holds no line, with both its rays and its facets.
+///
+/// ```
+/// use mcf_core::{Cone, Matrix};
+/// let sorted = Cone::positive(2).image(&Matrix::from([[1, 1], [0, 1]])).unwrap();
+/// assert_eq!(sorted.facets()[0], [1.into(), (-1).into()]); // x0 > x1
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Cone {
+    rays: Vec<Vector>,
+    facets: Vec<Vector>,
+}
+
+/// Where a cone lies against a hyperplane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The form is nowhere negative on it.
+    Positive,
+    /// The form is nowhere positive on it, and not zero.
+    Negative,
+    /// The form takes both signs.
+    Both,
+}
+
+impl Cone {
+    fn new(mut rays: Vec<Vector>, mut facets: Vec<Vector>) -> Cone {
+        rays.sort_by(|a, b| b.cmp(a));
+        facets.sort_by(|a, b| b.cmp(a));
+        Cone { rays, facets }
+    }
+
+    /// The positive cone on `n` coordinates.
+    pub fn positive(n: usize) -> Cone {
+        let basis: Vec<Vector> = (0..n).map(|i| vector::unit(n, i)).collect();
+        Cone { rays: basis.clone(), facets: basis }
+    }
+
+    /// The cone where all of `forms` are non-negative. `None` if it has no interior or holds a line, or if the forms
+    /// differ in length.
+    pub fn from_facets(forms: impl IntoIterator<Item = Vec<Int>>) -> Option<Cone> {
+        let forms: Vec<Vector> = forms.into_iter().collect();
+        let n = forms.first()?.len();
+        if n < 2 || forms.iter().any(|form| form.len() != n) {
+            return None;
+        }
+        let cone = DoubleDescription::of(n, forms);
+        (cone.lines().is_empty() && cone.is_solid()).then(|| Cone::new(cone.rays().cloned().collect(), cone.facets()))
+    }
+
+    /// The convex hull of `rays`. `None` in the same cases as [`Cone::from_facets`].
+    pub fn from_rays(rays: impl IntoIterator<Item = Vec<Int>>) -> Option<Cone> {
+        Cone::from_facets(rays).map(|dual| Cone { rays: dual.facets, facets: dual.rays })
+    }
+
+    /// The cone of the forms that are non-negative on this one.
+    pub fn dual(&self) -> Cone {
+        Cone { rays: self.facets.clone(), facets: self.rays.clone() }
+    }
+
+    /// The extreme rays, as primitive vectors.
+    pub fn rays(&self) -> &[Vec<Int>] {
+        &self.rays
+    }
+
+    /// The primitive forms that are positive inside the cone and vanish on one facet each.
+    pub fn facets(&self) -> &[Vec<Int>] {
+        &self.facets
+    }
+
+    /// An interior point: the sum of the rays, made primitive.
+    pub fn centre(&self) -> Vec<Int> {
+        vector::primitive(vector::total(self.rays.first().map_or(0, Vec::len), &self.rays))
+    }
+
+    /// Whether `x` lies in the closed cone.
+    pub fn contains(&self, x: &[Int]) -> bool {
+        self.facets.iter().all(|facet| !dot(facet, x).is_negative())
+    }
+
+    /// M·cone, or `None` if M is singular.
+    pub fn image(&self, matrix: &Matrix) -> Option<Cone> {
+        Some(image(self, matrix, &matrix.scaled_inverse()?.0))
+    }
+
+    /// The common part of two cones, if it has an interior.
+    pub fn intersection(&self, other: &Cone) -> Option<Cone> {
+        Cone::from_facets(self.facets.iter().chain(&other.facets).cloned())
+    }
+}
+
+/// The cone of a solid double description of facets: its cuts are the rays.
+pub fn from_hull(hull: &DoubleDescription) -> Option<Cone> {
+    (hull.lines().is_empty() && hull.is_solid()).then(|| Cone::new(hull.facets(), hull.rays().cloned().collect()))
+}
+
+/// M·cone, given a positive multiple of M⁻¹.
+pub fn image(cone: &Cone, matrix: &Matrix, inverse: &Matrix) -> Cone {
+    Cone::new(
+        cone.rays.iter().map(|ray| vector::primitive(matrix.apply(ray))).collect(),
+        cone.facets.iter().map(|facet| vector::primitive(inverse.apply_transposed(facet))).collect(),
+    )
+}
+
+/// Where `cone` lies against the kernel of `form`.
+pub fn side(cone: &Cone, form: &[Int]) -> Side {
+    let (mut positive, mut negative) = (false, false);
+    for ray in &cone.rays {
+        let value = dot(ray, form);
+        positive |= value.is_positive();
+        negative |= value.is_negative();
+    }
+    match (positive, negative) {
+        (true, true) => Side::Both,
+        (false, true) => Side::Negative,
+        (_, false) => Side::Positive,
+    }
+}
+
+/// The parts of `cone` where `form` is positive and negative, where they have an interior.
+pub fn split(cone: Cone, form: &[Int]) -> (Option<Cone>, Option<Cone>) {
+    let part = |form: Vector| Cone::from_facets(cone.facets.iter().cloned().chain([form]));
+    match side(&cone, form) {
+        Side::Positive => (Some(cone), None),
+        Side::Negative => (None, Some(cone)),
+        Side::Both => (part(form.to_vec()), part(vector::negated(form))),
+    }
+}
+
+/// Whether `x`, moved a little towards `inward` and then along each axis in turn, is inside `cone`.
+/// Of cones that tile a neighbourhood of `x`, exactly one passes.
+pub fn contains_nudged(cone: &Cone, x: &[Int], inward: &[Int]) -> bool {
+    cone.facets.iter().all(|facet| {
+        let signs = [dot(facet, x), dot(facet, inward)].into_iter().chain(facet.iter().cloned());
+        signs.map(|value| value.cmp(&Int::ZERO)).find(|sign| sign.is_ne()) == Some(Ordering::Greater)
+    })
+}
+
+/// The parts of `cone` on which the values of `forms` keep one order, each with that order, largest first.
+/// `None` if there are more than `limit` parts.
+pub fn chambers(cone: Cone, forms: &[Vector], limit: usize) -> Option<Vec<(Cone, Vec<usize>)>> {
+    let mut parts = vec![(cone, Vec::<usize>::new())];
+    for new in (0..forms.len()).rev() {
+        let mut next = Vec::new();
+        for (cone, order) in parts {
+            let mut rest = Some(cone);
+            for position in 0..=order.len() {
+                let Some(cone) = rest.take() else { break };
+                let (above, below) = match order.get(position) {
+                    Some(&other) => split(cone, &vector::difference(&forms[new], &forms[other])),
+                    None => (Some(cone), None),
+                };
+                next.extend(above.map(|cone| (cone, [&order[..position], &[new], &order[position..]].concat())));
+                rest = below;
+            }
+            if next.len() > limit {
+                return None;
+            }
+        }
+        parts = next;
+    }
+    Some(parts)
+}

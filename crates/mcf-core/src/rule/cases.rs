@@ -1,0 +1,123 @@
+//! Runs a rule on a whole cone at once.
+
+use crate::exact::matrix;
+use crate::exact::vector::{self, Vector};
+use crate::limits::MAX_BRANCHES;
+use crate::polyhedra::cone;
+use crate::{Branch, Cone, Int, Matrix, Rule};
+
+/// A cone on which a rule takes one branch.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The cone.
+    pub cone: Cone,
+    /// The branch; `None` where the rule is not defined.
+    pub branch: Option<usize>,
+    /// The forms in the rule's coordinates whose being positive led to the branch.
+    pub tests: Vec<Vector>,
+}
+
+/// Splits `region` by the branch that the rule takes at `input`·x. `None` if there are too many parts.
+pub fn cases(rule: &Rule, region: Cone, input: &Matrix) -> Option<Vec<Case>> {
+    let mut done = Vec::new();
+    let mut open: Vec<(Cone, Vec<Vector>)> = vec![(region, Vec::new())];
+    for (index, branch) in rule.branches.iter().enumerate() {
+        for (cone, mut tests) in std::mem::take(&mut open) {
+            let mut rest = Some(cone);
+            for form in branch.conditions.iter().map(|condition| condition.form.coefficients()) {
+                let Some(cone) = rest.take() else { break };
+                let (holds, fails) = cone::split(cone, &input.apply_transposed(form));
+                open.extend(fails.map(|cone| (cone, tests.iter().cloned().chain([vector::negated(form)]).collect())));
+                if !tests.iter().any(|test| test == form) {
+                    tests.push(form.to_vec());
+                }
+                rest = holds;
+            }
+            done.extend(rest.map(|cone| Case { cone, branch: Some(index), tests }));
+            if done.len() + open.len() > MAX_BRANCHES {
+                return None;
+            }
+        }
+    }
+    done.extend(open.into_iter().map(|(cone, tests)| Case { cone, branch: None, tests }));
+    Some(done)
+}
+
+/// The parts of `region` on which the rule reads the coordinates of `vector`·x in one order, each with that order:
+/// largest first if the rule is sorted, and as they stand otherwise.
+pub fn readings(rule: &Rule, region: Cone, vector: &Matrix) -> Option<Vec<(Cone, Vec<usize>)>> {
+    if !rule.sorted {
+        return Some(vec![(region, (0..rule.n).collect())]);
+    }
+    cone::chambers(region, &vector.rows().map(<[Int]>::to_vec).collect::<Vec<_>>(), MAX_BRANCHES)
+}
+
+/// The matrix whose k-th row is row `order[k]` of `matrix`.
+pub fn reordered(matrix: &Matrix, order: &[usize]) -> Matrix {
+    Matrix::from_fn(matrix.size(), |row, column| matrix[(order[row], column)].clone())
+}
+
+/// The matrix that subtracts each modulus of `branch` as many times as `quotients` says.
+pub fn subtraction(branch: &Branch, quotients: &[Int]) -> Matrix {
+    let n = branch.matrix.size();
+    let mut entries = Matrix::identity(n).entries().to_vec();
+    for (reduction, quotient) in branch.reductions.iter().zip(quotients) {
+        let row = entries[reduction.coordinate * n..].iter_mut();
+        row.zip(reduction.modulus.coefficients()).for_each(|(entry, modulus)| *entry -= &(quotient * modulus));
+    }
+    matrix::from_entries(n, entries)
+}
+
+/// A cone on which a whole step of a rule is linear.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    /// The cone.
+    pub cone: Cone,
+    /// The branch.
+    pub branch: usize,
+    /// The quotient of each `mod`.
+    pub quotients: Vec<Int>,
+    /// Coordinate k of the sorted result is coordinate `order[k]` before sorting.
+    pub order: Vec<usize>,
+    /// A positive multiple of the result, as a function of x.
+    pub output: Matrix,
+}
+
+/// Splits `region` by the step that the rule takes at `input`·x, leaving out quotients above `max_quotient`.
+pub fn cells(rule: &Rule, region: Cone, input: &Matrix, max_quotient: i64) -> Option<Vec<Cell>> {
+    let mut cells = Vec::new();
+    for case in cases(rule, region, input)? {
+        let Some(index) = case.branch else { continue };
+        let branch = &rule.branches[index];
+        let before = &branch.matrix * input;
+        let mut parts: Vec<(Cone, Vec<Int>)> = vec![(case.cone, Vec::new())];
+        for reduction in &branch.reductions {
+            let value = before.apply_transposed(&vector::unit(rule.n, reduction.coordinate));
+            let modulus = before.apply_transposed(reduction.modulus.coefficients());
+            for (cone, quotients) in std::mem::take(&mut parts) {
+                let mut rest = Some(cone);
+                for quotient in 0..=max_quotient {
+                    let Some(cone) = rest.take() else { break };
+                    let (above, below) =
+                        cone::split(cone, &vector::combination(&Int::ONE, &value, &Int::from(-1 - quotient), &modulus));
+                    parts.extend(below.map(|cone| (cone, [quotients.as_slice(), &[Int::from(quotient)]].concat())));
+                    rest = above;
+                }
+                if parts.len() > MAX_BRANCHES {
+                    return None;
+                }
+            }
+        }
+        for (cone, quotients) in parts {
+            let after = &subtraction(branch, &quotients) * &before;
+            for (cone, order) in readings(rule, cone, &after)? {
+                let output = matrix::primitive(reordered(&after, &order));
+                cells.push(Cell { cone, branch: index, quotients: quotients.clone(), order, output });
+            }
+            if cells.len() > MAX_BRANCHES {
+                return None;
+            }
+        }
+    }
+    Some(cells)
+}

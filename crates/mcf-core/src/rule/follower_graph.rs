@@ -1,0 +1,120 @@
+//! The graph of cones of a rule.
+//!
+//! Its vertices are the follower cones: the images of the rule's cone after each sequence of steps. The rule is Markov
+//! when there are finitely many. Each edge then maps onto the whole cone of its target, and the closed components are
+//! the absorbing sets, such as Selmer's centre. A `mod` is slowed down to subtractions, at vertices that are not gates.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::cases::{cases, readings, reordered, subtraction};
+use crate::exact::matrix;
+use crate::exact::vector;
+use crate::graph::matrices::{self, MatrixEdge};
+use crate::polyhedra::cone;
+use crate::{Cone, Gate, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
+
+const MAX_FOLLOWERS: usize = 3_000;
+const MAX_EDGES: usize = 60_000;
+/// Walls of follower cones that have grown by this many bits do not come back.
+const MAX_GROWTH: u64 = 40;
+
+/// A cone, and the branch whose reductions are under way there.
+type Follower = (Option<usize>, Cone);
+
+impl Rule {
+    /// The graph of cones of this rule, in the rule's own coordinates. Its first vertex holds the whole cone.
+    ///
+    /// ```
+    /// use mcf_core::{Limits, Rule};
+    /// let selmer = Rule::builder(3).sorted(true).otherwise(["x0 = x0 - xd"]).build()?;
+    /// let graph = selmer.graph(&Limits::new())?;
+    /// let centre = graph.cone(graph.closed_components()[0][0]);
+    /// assert!(centre.contains(&[4.into(), 3.into(), 2.into()]) && !centre.contains(&[7.into(), 3.into(), 2.into()]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the rule is not Markov within 3,000 cones, or the time limit is reached.
+    pub fn graph(&self, limits: &Limits) -> Result<System, Undecided> {
+        let not_markov = |found: usize| {
+            Undecided::new(format!(
+                "the rule is not Markov within the limit: {found} image cones were found, and more keep coming"
+            ))
+        };
+        let forms =
+            self.branches.iter().flat_map(|branch| &branch.conditions).flat_map(|test| test.form.coefficients());
+        let entries = forms.chain(self.branches.iter().flat_map(|branch| branch.matrix.entries()));
+        let max_bits = MAX_GROWTH + 2 * entries.map(Int::bits).max().unwrap_or(0);
+        let mut followers: Vec<Follower> = vec![(None, self.cone())];
+        let mut known: FxHashMap<Follower, usize> = [(followers[0].clone(), 0)].into_iter().collect();
+        let mut edges: Vec<MatrixEdge> = Vec::new();
+        let mut source = 0;
+        while let Some(follower) = followers.get(source) {
+            for (phase, part, forward) in self.moves(follower).ok_or_else(|| not_markov(followers.len()))? {
+                limits.advance(1)?;
+                let backward = matrix::primitive(forward.scaled_inverse().expect("branches are invertible").0);
+                let image = cone::image(&part, &forward, &backward);
+                let grown = image.facets().iter().flatten().any(|entry| entry.bits() > max_bits);
+                if grown || followers.len() > MAX_FOLLOWERS || edges.len() > MAX_EDGES {
+                    return Err(not_markov(followers.len()));
+                }
+                let target = *known.entry((phase, image)).or_insert_with_key(|follower| {
+                    followers.push(follower.clone());
+                    followers.len() - 1
+                });
+                edges.push((VertexId::new(source), backward, VertexId::new(target)));
+            }
+            source += 1;
+        }
+        let between_steps = followers.iter().enumerate().filter(|(_, follower)| follower.0.is_none());
+        let gates = between_steps.map(|(index, _)| Gate::new(VertexId::new(index), Matrix::identity(self.n))).collect();
+        let names = (0..followers.len()).map(|index| format!("v{index}")).collect();
+        let cones = followers.into_iter().map(|(_, cone)| Arc::new(cone)).collect();
+        let system = matrices::build(self.n, names, cones, edges).and_then(|system| system.with_gates(gates));
+        system.map_err(|error| Undecided::new(format!("the rule has no graph: {error}")))
+    }
+
+    /// The parts of a follower cone, each with the phase that it goes to and the linear map that takes it there.
+    fn moves(&self, (phase, region): &Follower) -> Option<Vec<(Option<usize>, Cone, Matrix)>> {
+        let identity = Matrix::identity(self.n);
+        let mut moves: Vec<(Option<usize>, Cone, Matrix)> = Vec::new();
+        if let Some(index) = *phase {
+            // Subtracting from all large coordinates at once keeps their order, and so keeps the cones few.
+            let branch = &self.branches[index];
+            let mut parts: Vec<(Cone, Vec<Int>)> = vec![(region.clone(), Vec::new())];
+            for reduction in &branch.reductions {
+                let excess =
+                    vector::difference(&vector::unit(self.n, reduction.coordinate), reduction.modulus.coefficients());
+                for (cone, quotients) in std::mem::take(&mut parts) {
+                    let (above, below) = cone::split(cone, &excess);
+                    for (part, quotient) in [(above, Int::ONE), (below, Int::ZERO)] {
+                        parts.extend(part.map(|part| (part, [quotients.as_slice(), &[quotient]].concat())));
+                    }
+                }
+                if parts.len() > MAX_FOLLOWERS {
+                    return None;
+                }
+            }
+            for (part, quotients) in parts {
+                moves.push((phase.filter(|_| !vector::is_zero(&quotients)), part, subtraction(branch, &quotients)));
+            }
+        } else {
+            for case in cases(self, region.clone(), &identity)? {
+                let Some(branch) = case.branch.map(|index| &self.branches[index]) else { continue };
+                moves.push((case.branch.filter(|_| !branch.reductions.is_empty()), case.cone, branch.matrix.clone()));
+            }
+        }
+        let mut sorted = Vec::new();
+        for (phase, part, forward) in moves {
+            if phase.is_some() {
+                sorted.push((phase, part, forward));
+            } else {
+                let parts = readings(self, part, &forward)?.into_iter();
+                sorted.extend(parts.map(|(part, order)| (None, part, reordered(&forward, &order))));
+            }
+        }
+        Some(sorted)
+    }
+}

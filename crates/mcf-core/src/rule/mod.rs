@@ -1,0 +1,168 @@
+//! Piecewise linear rules, as a researcher writes them down.
+
+pub(crate) mod builder;
+pub(crate) mod cases;
+pub(crate) mod follower_graph;
+pub(crate) mod orbit;
+mod parser;
+mod tokens;
+
+use std::fmt;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use crate::exact::vector::{self, Vector};
+use crate::{Cone, Form, Int, Matrix, Point};
+
+/// A map of the positive cone given by branches: the first branch whose conditions all hold applies.
+///
+/// ```
+/// let triangle = mcf_core::Rule::builder(3)
+///     .sorted(true)
+///     .branch(["x0 < x1 + xd"], ["x0 = x0 - x1"])
+///     .otherwise(["x0 -= xd"])
+///     .build()?;
+/// assert_eq!(triangle.branches()[1].to_string(), "x0 = x0 - x2");
+/// # Ok::<(), mcf_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rule {
+    pub(crate) n: usize,
+    pub(crate) sorted: bool,
+    pub(crate) branches: Vec<Branch>,
+    pub(crate) hole: Option<Point>,
+}
+
+impl Rule {
+    /// The number n = d + 1 of coordinates.
+    pub fn coordinates(&self) -> usize {
+        self.n
+    }
+
+    /// Whether the rule reads x0 > x1 > … and sorts its result again.
+    pub fn is_sorted(&self) -> bool {
+        self.sorted
+    }
+
+    /// The branches, in order.
+    pub fn branches(&self) -> &[Branch] {
+        &self.branches
+    }
+
+    /// A point at which no branch applies, if the map is only partly defined.
+    pub fn hole(&self) -> Option<&Point> {
+        self.hole.as_ref()
+    }
+
+    /// The cone that the rule acts on: the sorted vectors, or all positive ones.
+    pub fn cone(&self) -> Cone {
+        let positive = Cone::positive(self.n);
+        if self.sorted { positive.image(&gap_chart(self.n)).expect("the gap chart is unimodular") } else { positive }
+    }
+}
+
+/// The chart yᵢ = xᵢ + xᵢ₊₁ + … + x_d, from the positive cone onto the sorted vectors.
+pub fn gap_chart(n: usize) -> Matrix {
+    Matrix::from_fn(n, |row, column| Int::from(i64::from(column >= row)))
+}
+
+/// The condition ⟨form, x⟩ > 0, or ≥ 0. The two differ on a null set, which only exact orbits see.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Condition {
+    /// The form that is to be positive.
+    pub form: Form,
+    /// Whether zero fails.
+    pub strict: bool,
+}
+
+/// A new coordinate that is reduced modulo a form.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reduction {
+    /// The coordinate.
+    pub coordinate: usize,
+    /// The modulus, as a form in those new coordinates that are not reduced.
+    pub modulus: Form,
+}
+
+/// One branch of a [`Rule`]: its conditions, a linear map, then any reductions by `mod`. It prints as it is written.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Branch {
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) matrix: Matrix,
+    pub(crate) denominator: Int,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) reductions: Vec<Reduction>,
+}
+
+impl Branch {
+    #[doc(hidden)]
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+
+    /// The linear part is x ↦ matrix·x / denominator.
+    pub fn matrix(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    /// The common denominator of the linear part.
+    pub fn denominator(&self) -> &Int {
+        &self.denominator
+    }
+
+    #[doc(hidden)]
+    pub fn reductions(&self) -> &[Reduction] {
+        &self.reductions
+    }
+
+    /// The conditions as text, such as `x0 < x1 + x2`.
+    pub fn when(&self) -> Vec<String> {
+        self.conditions.iter().map(|condition| inequality(condition.form.coefficients(), condition.strict)).collect()
+    }
+
+    /// The assignments as text, such as `x0 = x0 - x1`.
+    pub fn then(&self) -> Vec<String> {
+        let n = self.matrix.size();
+        let bracket =
+            |form: Form| if form.to_string().contains([' ', '*']) { format!("({form})") } else { form.to_string() };
+        let fraction = |row: Vector, tight: bool| match (self.denominator.is_one(), tight) {
+            (true, false) => Form::from(row).to_string(),
+            (true, true) => bracket(row.into()),
+            (false, _) => format!("{}/{}", bracket(row.into()), self.denominator),
+        };
+        let assignment =
+            |(i, row): (usize, &[Int])| match self.reductions.iter().find(|reduction| reduction.coordinate == i) {
+                Some(reduction) => {
+                    let modulus = self.matrix.apply_transposed(reduction.modulus.coefficients());
+                    Some(format!("x{i} = {} mod {}", fraction(row.to_vec(), true), fraction(modulus, true)))
+                }
+                None if row == vector::scaled(&self.denominator, &vector::unit(n, i)) => None,
+                None => Some(format!("x{i} = {}", fraction(row.to_vec(), false))),
+            };
+        self.matrix.rows().enumerate().filter_map(assignment).collect()
+    }
+}
+
+impl fmt::Display for Branch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.conditions.is_empty() {
+            write!(f, "if {}: ", self.when().iter().join(" and "))?;
+        }
+        let then = self.then();
+        if then.is_empty() { f.write_str("no change") } else { f.write_str(&then.join(", ")) }
+    }
+}
+
+/// ⟨form, x⟩ > 0 with positive coefficients on both sides, and the first coordinate on the left.
+pub fn inequality(form: &[Int], strict: bool) -> String {
+    let part = |form: &[Int]| Form::from(form.iter().map(|entry| entry.max(&Int::ZERO).clone()).collect_vec());
+    let (above, below, equal) = (part(form), part(&vector::negated(form)), if strict { "" } else { "=" });
+    match form.iter().find(|entry| !entry.is_zero()) {
+        Some(first) if first.is_negative() => format!("{below} <{equal} {above}"),
+        _ => format!("{above} >{equal} {below}"),
+    }
+}
