@@ -1,0 +1,85 @@
+//! Certificates as files, and the way into the check.
+
+use mcf_core::internal::components;
+use mcf_core::{Density, Limits};
+use serde::Deserialize;
+
+use crate::domain::{self, Enclosure};
+use crate::refusal::{Refusal, Within};
+use crate::stored::{Claim, Contents, FORMAT};
+use crate::{conjugacy, density};
+
+/// A system, a claim about it and a witness, in a versioned format. It proves nothing until it is checked.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Certificate(Contents);
+
+/// What an accepted certificate proves.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verified {
+    /// This density is positive and invariant, for the graph and for its rule.
+    Density(Density),
+    /// These cones enclose the domain of the natural extension.
+    Enclosure(Enclosure),
+}
+
+/// Text that is not a certificate.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// It is not JSON of the right shape. The message names the line and the column.
+    #[error("not a certificate: {0}")]
+    Malformed(String),
+    /// It was written by a later release.
+    #[error("the certificate has format {0}, and this release reads format {FORMAT}: upgrade mcf to read it")]
+    NewerFormat(u64),
+}
+
+impl Certificate {
+    #[doc(hidden)]
+    pub fn from_contents(contents: Contents) -> Certificate {
+        Certificate(contents)
+    }
+
+    #[doc(hidden)]
+    pub fn contents(&self) -> &Contents {
+        &self.0
+    }
+
+    /// Reads a certificate, without checking it.
+    pub fn from_json(text: &str) -> Result<Certificate, ReadError> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "an object")]
+        struct Header {
+            format: u64,
+        }
+        let malformed = |error: serde_json::Error| ReadError::Malformed(error.to_string());
+        match serde_json::from_str::<Header>(text).map_err(malformed)?.format {
+            0 => Err(ReadError::Malformed("there is no format 0".into())),
+            FORMAT => serde_json::from_str(text).map(Certificate).map_err(malformed),
+            newer => Err(ReadError::NewerFormat(newer)),
+        }
+    }
+
+    /// The certificate as one line of JSON.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(&self.0).expect("a certificate holds only lists, strings and integers") + "\n"
+    }
+
+    /// Checks the certificate in exact arithmetic, with no search.
+    pub fn check(&self, limits: &Limits) -> Result<Verified, Refusal> {
+        let (system, rule) = (self.0.build_system()?, self.0.build_rule()?);
+        match &self.0.claim {
+            Claim::Density { components, formula } => {
+                density::check(system, rule, components, formula.as_ref(), limits).map(Verified::Density)
+            }
+            Claim::Enclosure(cones) => {
+                if let Some(rule) = &rule {
+                    conjugacy::check(&system, rule, &components::total_components(&system), limits)
+                        .within(|| "conjugacy".into())?;
+                }
+                domain::check_enclosure(system, cones, limits).map(Verified::Enclosure).within(|| "enclosure".into())
+            }
+        }
+    }
+}

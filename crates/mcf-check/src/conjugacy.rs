@@ -1,0 +1,150 @@
+//! The graph is conjugate to the rule: the charts carry each passage from a gate to the next to one step of the rule.
+//!
+//! A passage is a path that may run k times through a loop I + N with N² = 0. Let x be the point at its end. The vector
+//! at its start is y = (Y + Σ kⱼYⱼ)x, and a form is positive there for all kⱼ ≥ 0 if it is so on Yx and on each Yⱼx. So
+//! the rule is run once, on the cone of all x, and has to arrive at the chart of the last gate.
+
+use itertools::Itertools;
+use mcf_core::internal::cases::{Case, cases, readings, reordered, subtraction};
+use mcf_core::internal::cone::{Side, side};
+use mcf_core::internal::matrix::{self, shear};
+use mcf_core::internal::vector::{self, Vector, dot};
+use mcf_core::{Cone, EdgeId, Gate, Int, Limits, Matrix, Rule, System, VertexId};
+
+use crate::refusal::{Refusal, Within, require};
+
+/// The most steps along paths that are followed from one gate.
+const MAX_STEPS: usize = 200_000;
+
+/// Y and the Yⱼ.
+#[derive(Clone)]
+struct Family {
+    base: Matrix,
+    loops: Vec<Matrix>,
+}
+
+impl Family {
+    fn map(&self, change: impl Fn(&Matrix) -> Matrix) -> Family {
+        Family { base: change(&self.base), loops: self.loops.iter().map(change).collect() }
+    }
+}
+
+/// Checks every passage, and returns the loops that passages run through.
+pub(crate) fn check(
+    system: &System,
+    rule: &Rule,
+    components: &[Vec<VertexId>],
+    limits: &Limits,
+) -> Result<Vec<EdgeId>, Refusal> {
+    let mut loops = Vec::new();
+    for component in components {
+        let inside = |vertex: VertexId| component.binary_search(&vertex).is_ok();
+        let is_own = |gate: &Gate| inside(gate.edge().map_or(gate.vertex(), |edge| system.edge(edge).source()));
+        require!(
+            system.gates().iter().any(is_own),
+            "the component of vertex {:?} has no gate",
+            system.name(component[0])
+        );
+    }
+    for gate in system.gates() {
+        check_gate(system, rule, gate, &mut loops, limits)
+            .within(|| format!("gate at vertex {:?}", system.name(gate.vertex())))?;
+    }
+    Ok(loops.into_iter().unique().collect())
+}
+
+fn check_gate(
+    system: &System,
+    rule: &Rule,
+    gate: &Gate,
+    loops: &mut Vec<EdgeId>,
+    limits: &Limits,
+) -> Result<(), Refusal> {
+    let mut images = system.cone(gate.vertex()).rays().iter().flat_map(|ray| gate.chart().apply(ray));
+    require!(!images.any(|entry| entry.is_negative()), "its chart leaves the positive cone");
+    let mut open =
+        vec![(gate.vertex(), Family { base: gate.chart().clone(), loops: Vec::new() }, Vec::<EdgeId>::new())];
+    let mut steps = 0;
+    while let Some((here, mut family, path)) = open.pop() {
+        limits.advance(1)?;
+        steps += 1;
+        require!(
+            steps < MAX_STEPS && path.len() <= system.vertices().len(),
+            "a cycle of several edges avoids the gates, or the passages are too many"
+        );
+        let is_loop = |&&edge: &&EdgeId| system.edge(edge).target() == here && system.gate_after(edge).is_none();
+        let (own_loops, exits): (Vec<&EdgeId>, Vec<&EdgeId>) = system.outgoing(here).iter().partition(is_loop);
+        require!(own_loops.len() < 2, "two loops at vertex {:?} avoid the gates", system.name(here));
+        if let Some(&&edge) = own_loops.first() {
+            let independent = |n: &Matrix| family.loops.iter().all(|earlier| vector::is_zero((earlier * n).entries()));
+            let nilpotent = shear(system.edge(edge).matrix()).filter(independent);
+            let nilpotent =
+                nilpotent.ok_or_else(|| Refusal::new(format!("the powers of the loop {edge} are not linear in k")))?;
+            family.loops.push(&family.base * &nilpotent);
+            loops.push(edge);
+        }
+        for &edge in exits {
+            let (family, path) = (family.map(|y| y * system.edge(edge).matrix()), [path.as_slice(), &[edge]].concat());
+            match system.gate_after(edge) {
+                Some(end) => check_passage(rule, &family, system.cone(end.vertex()), end.chart())
+                    .within(|| format!("path {}", path.iter().join(", ")))?,
+                None => open.push((system.edge(edge).target(), family, path)),
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check_passage(rule: &Rule, family: &Family, region: &Cone, end_chart: &Matrix) -> Result<(), Refusal> {
+    let too_many = || Refusal::new("the rule has too many cases on this path");
+    let n = rule.coordinates();
+    for (part, order) in readings(rule, region.clone(), &family.base).ok_or_else(too_many)? {
+        let family = family.map(|y| reordered(y, &order));
+        for mut case in cases(rule, part, &family.base).ok_or_else(too_many)? {
+            if rule.is_sorted() {
+                case.tests.extend((1..n).map(|i| vector::difference(&vector::unit(n, i - 1), &vector::unit(n, i))));
+            }
+            let holds = |(y, test): (&Matrix, &Vector)| side(&case.cone, &y.apply_transposed(test)) == Side::Positive;
+            require!(
+                family.loops.iter().cartesian_product(&case.tests).all(holds),
+                "the branch depends on the number of loops"
+            );
+            let result = run_branch(rule, &case, &family)?;
+            let rows = |matrix: Matrix| {
+                let rows = matrix::primitive(matrix).rows().map(<[Int]>::to_vec).collect_vec();
+                if rule.is_sorted() { rows.into_iter().sorted().collect() } else { rows }
+            };
+            require!(rows(result) == rows(end_chart.clone()), "the rule arrives at another vector than the graph");
+        }
+    }
+    Ok(())
+}
+
+/// The rule's result before sorting, as a function of x alone: each `mod` has to remove all dependence on the kⱼ.
+fn run_branch(rule: &Rule, case: &Case, family: &Family) -> Result<Matrix, Refusal> {
+    let branch = &rule.branches()[case.branch.ok_or_else(|| Refusal::new("the rule is not defined on this path"))?];
+    let (z, centre) = (family.map(|y| branch.matrix() * y), case.cone.centre());
+    let row = |matrix: &Matrix, i: usize| matrix.apply_transposed(&vector::unit(rule.coordinates(), i));
+    let moduli = branch
+        .reductions()
+        .iter()
+        .map(|reduction| (reduction.coordinate, z.base.apply_transposed(reduction.modulus.coefficients())));
+    let moduli: Vec<(usize, Vector)> = moduli.collect();
+    require!(moduli.iter().all(|(_, modulus)| dot(modulus, &centre).is_positive()), "a modulus is not positive");
+    let quotients = |z: &Matrix| {
+        moduli.iter().map(|(i, modulus)| dot(&row(z, *i), &centre).div_floor(&dot(modulus, &centre))).collect_vec()
+    };
+    for part in &z.loops {
+        let removed = &matrix::minus_scalar(&subtraction(branch, &quotients(part)), &Int::ONE) * &z.base;
+        require!(removed.entries() == vector::negated(part.entries()), "the rule does not undo the loops of the path");
+    }
+    let result = &subtraction(branch, &quotients(&z.base)) * &z.base;
+    for (i, modulus) in &moduli {
+        let bounds = [row(&result, *i), vector::difference(modulus, &row(&result, *i))];
+        require!(
+            bounds.iter().all(|bound| side(&case.cone, bound) == Side::Positive),
+            "the quotient is not the same along the path"
+        );
+    }
+    Ok(result)
+}

@@ -1,0 +1,48 @@
+//! The heart of every proof: the terms are positive, and h(w, x) = Σ |det M| · h(v, Mx) over the edges v → w.
+
+use itertools::Itertools;
+use mcf_core::internal::partial_fractions::are_equal;
+use mcf_core::internal::vector::dot;
+use mcf_core::{Cone, Limits, Sum, System, Term, VertexId};
+
+use crate::refusal::{Refusal, Within, require};
+
+/// The sum is not zero, and each of its terms is positive and finite inside `cone`.
+pub(crate) fn check_positive(sum: &Sum, cone: &Cone) -> Result<(), Refusal> {
+    require!(!sum.terms().is_empty(), "the density is zero");
+    require!(sum.terms().iter().all(|term| term.coefficient().is_positive()), "a coefficient is not positive");
+    for form in sum.terms().iter().flat_map(Term::forms).unique() {
+        require!(form.coefficients().len() == cone.rays()[0].len(), "the form {form} has the wrong length");
+        let negative = cone.rays().iter().any(|ray| dot(form.coefficients(), ray).is_negative());
+        require!(!negative, "the form {form} is negative on a part of the cone");
+    }
+    Ok(())
+}
+
+/// `sums` is a positive invariant density on the closed component `vertices`. Edges from outside it bring nothing.
+pub(crate) fn check(system: &System, vertices: &[VertexId], sums: &[Sum], limits: &Limits) -> Result<(), Refusal> {
+    for &vertex in vertices {
+        check_positive(&sums[vertex.index()], system.cone(vertex)).at_vertex(system, vertex)?;
+    }
+    vertices
+        .iter()
+        .try_for_each(|&vertex| check_equation(system, vertices, vertex, sums, limits).at_vertex(system, vertex))
+}
+
+fn check_equation(
+    system: &System,
+    vertices: &[VertexId],
+    vertex: VertexId,
+    sums: &[Sum],
+    limits: &Limits,
+) -> Result<(), Refusal> {
+    limits.advance(1)?;
+    let edges = system.incoming(vertex).iter().map(|&edge| system.edge(edge));
+    let inside = edges.filter(|edge| vertices.binary_search(&edge.source()).is_ok());
+    let arriving: Sum = inside.map(|edge| sums[edge.source().index()].pulled_back(edge.matrix())).sum();
+    require!(
+        are_equal(&arriving, &sums[vertex.index()], limits)?,
+        "the density is not the sum of what the edges bring"
+    );
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! Why a certificate was not accepted.
+
+use mcf_core::{System, Undecided, VertexId};
+
+/// The step of the check that failed, and where.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}{}{reason}", self.place(), if self.places.is_empty() { "" } else { ": " })]
+pub struct Refusal {
+    /// From the innermost outwards.
+    places: Vec<String>,
+    reason: String,
+    undecided: Option<Undecided>,
+}
+
+impl Refusal {
+    pub(crate) fn new(reason: impl Into<String>) -> Refusal {
+        Refusal { places: Vec::new(), reason: reason.into(), undecided: None }
+    }
+
+    /// The part of the certificate at fault, such as `component 0, witness, vertex "a"`.
+    pub fn place(&self) -> String {
+        itertools::Itertools::join(&mut self.places.iter().rev(), ", ")
+    }
+
+    /// What is wrong there.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+
+    /// The limit that stopped the check, if it was not a fault that did.
+    pub fn undecided(&self) -> Option<&Undecided> {
+        self.undecided.as_ref()
+    }
+}
+
+impl From<mcf_core::Error> for Refusal {
+    fn from(error: mcf_core::Error) -> Refusal {
+        Refusal::new(error.to_string())
+    }
+}
+
+impl From<Undecided> for Refusal {
+    fn from(undecided: Undecided) -> Refusal {
+        Refusal { undecided: Some(undecided.clone()), ..Refusal::new(undecided.to_string()) }
+    }
+}
+
+/// Adds a place to a refusal on its way out.
+pub(crate) trait Within<T>: Sized {
+    fn within(self, place: impl FnOnce() -> String) -> Result<T, Refusal>;
+
+    fn at_vertex(self, system: &System, vertex: VertexId) -> Result<T, Refusal> {
+        self.within(|| format!("vertex {:?}", system.name(vertex)))
+    }
+}
+
+impl<T, E: Into<Refusal>> Within<T> for Result<T, E> {
+    fn within(self, place: impl FnOnce() -> String) -> Result<T, Refusal> {
+        self.map_err(|error| {
+            let mut refusal: Refusal = error.into();
+            refusal.places.push(place());
+            refusal
+        })
+    }
+}
+
+/// Refuses, with a formatted reason, unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($reason:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::refusal::Refusal::new(format!($($reason)+)));
+        }
+    };
+}
+pub(crate) use require;

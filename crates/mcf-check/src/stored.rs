@@ -1,0 +1,215 @@
+//! The contents of a certificate, as they are stored. Nothing here is trusted before it is checked.
+
+use std::sync::Arc;
+
+use mcf_core::internal::cover::Cover;
+use mcf_core::internal::{from_branches, matrices, win_lose};
+use mcf_core::{Branch, Cone, EdgeId, Gate, Int, Label, Matrix, Rational, Rule, Sum, System, VertexId};
+use serde::{Deserialize, Serialize};
+
+use crate::refusal::{Refusal, Within};
+
+/// The version of the format that is written.
+pub const FORMAT: u64 = 1;
+
+/// A whole certificate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Contents {
+    pub format: u64,
+    pub coordinates: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rule: Option<StoredRule>,
+    pub system: StoredSystem,
+    pub claim: Claim,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredRule {
+    pub sorted: bool,
+    pub branches: Vec<Branch>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredSystem {
+    pub vertices: Vec<String>,
+    pub graph: Graph,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gates: Vec<Gate>,
+}
+
+/// The edges, with vertices by their positions.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Graph {
+    WinLose(Vec<(VertexId, Label, VertexId)>),
+    Folded(Vec<win_lose::WinLoseEdge>),
+    Matrices(Vec<matrices::MatrixEdge>),
+    Cones { facets: Vec<Vec<Vec<Int>>>, edges: Vec<matrices::MatrixEdge> },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Claim {
+    /// A density on each closed component, and what it is in the rule's coordinates.
+    Density {
+        components: Vec<Component>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        formula: Option<Formula>,
+    },
+    /// Cones at the vertices of one closed component, whose union holds the natural extension's domain.
+    Enclosure(Vec<VertexCone>),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Component {
+    pub witness: Witness,
+    /// One for each vertex, in order; none if the witness is a cover with loops.
+    pub densities: Vec<VertexSum>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct VertexSum {
+    pub vertex: VertexId,
+    pub terms: Sum,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct VertexCone {
+    pub vertex: VertexId,
+    pub rays: Vec<Vec<Int>>,
+}
+
+/// Where a density comes from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Witness {
+    /// A dual with one copy of each vertex, and trees of depth one.
+    Labelling(Vec<DualVertex>),
+    /// A dual with one copy of each vertex of a return set.
+    FirstReturn(Vec<DualVertex>),
+    /// A dual with any number of copies.
+    Extension(Vec<DualVertex>),
+    /// The convex domain at each vertex that several edges enter.
+    Domain(Vec<VertexCone>),
+    /// A merged graph and an automaton.
+    Cover(Cover),
+    /// Nothing but the weights of the terms.
+    Weights,
+}
+
+/// A copy of a vertex in a dual graph.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DualVertex {
+    pub vertex: VertexId,
+    pub omega: Matrix,
+    pub tree: Tree,
+}
+
+/// A win-lose decision tree whose leaves are the return paths that end at a copy.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Tree {
+    /// The path from the copy `from`. Column k of MᵀΩ(from) is column `word[k]` of Ω·M′; no word means no reordering.
+    Leaf {
+        from: usize,
+        path: Vec<EdgeId>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        word: Option<Vec<usize>>,
+    },
+    Contest(Vec<(Label, Tree)>),
+}
+
+/// The density in the rule's coordinates: `scale` times what the charts make of the graph's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Formula {
+    pub scale: Rational,
+    pub pieces: Vec<StoredPiece>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredPiece {
+    pub facets: Vec<Vec<Int>>,
+    pub terms: Sum,
+}
+
+impl Contents {
+    /// A claim about a graph and its rule.
+    pub fn new(system: &System, rule: Option<&Rule>, claim: Claim) -> Contents {
+        let n = system.coordinates();
+        let labelled =
+            system.edges().iter().filter_map(|edge| Some((edge.source(), edge.label()?, edge.target(), edge.word())));
+        let edges =
+            || system.edges().iter().map(|edge| (edge.source(), edge.matrix().clone(), edge.target())).collect();
+        let positive = Cone::positive(n);
+        let graph = if system.is_folded() {
+            Graph::Folded(
+                labelled.map(|(from, label, to, word)| (from, label, to, word.map(<[usize]>::to_vec))).collect(),
+            )
+        } else if system.is_win_lose() {
+            Graph::WinLose(labelled.map(|(from, label, to, _)| (from, label, to)).collect())
+        } else if system.vertices().all(|vertex| *system.cone(vertex) == positive) {
+            Graph::Matrices(edges())
+        } else {
+            Graph::Cones {
+                facets: system.vertices().map(|vertex| system.cone(vertex).facets().to_vec()).collect(),
+                edges: edges(),
+            }
+        };
+        let vertices = system.vertices().map(|vertex| system.name(vertex).to_owned()).collect();
+        let rule = rule.map(|rule| StoredRule { sorted: rule.is_sorted(), branches: rule.branches().to_vec() });
+        Contents {
+            format: FORMAT,
+            coordinates: n,
+            rule,
+            system: StoredSystem { vertices, graph, gates: system.gates().to_vec() },
+            claim,
+        }
+    }
+
+    /// Builds the graph again, with every validation.
+    pub(crate) fn build_system(&self) -> Result<System, Refusal> {
+        let (n, names) = (self.coordinates, self.system.vertices.clone());
+        let system = match &self.system.graph {
+            Graph::WinLose(edges) => win_lose::build(
+                n,
+                names,
+                edges.iter().map(|&(from, label, to)| (from, label, to, None)).collect(),
+                None,
+            ),
+            Graph::Folded(edges) => win_lose::build(n, names, edges.clone(), Some(0)),
+            Graph::Matrices(edges) => {
+                let positive = Arc::new(Cone::positive(n.min(mcf_core::internal::MAX_COORDINATES)));
+                matrices::build(n, names, vec![positive; self.system.vertices.len()], edges.clone())
+            }
+            Graph::Cones { facets, edges } => {
+                let cones = facets.iter().map(|facets| cone(n, facets).map(Arc::new)).collect::<Result<_, _>>();
+                matrices::build(n, names, cones.within(|| "system".into())?, edges.clone())
+            }
+        };
+        system.and_then(|system| system.with_gates(self.system.gates.clone())).within(|| "system".into())
+    }
+
+    /// Builds the rule again, with every validation.
+    pub(crate) fn build_rule(&self) -> Result<Option<Rule>, Refusal> {
+        let build = |rule: &StoredRule| from_branches(self.coordinates, rule.sorted, rule.branches.clone());
+        self.rule.as_ref().map(build).transpose().within(|| "rule".into())
+    }
+}
+
+/// The cone on `n` coordinates with exactly these facets. Its dual is the cone with these rays.
+pub(crate) fn cone(n: usize, facets: &[Vec<Int>]) -> Result<Cone, Refusal> {
+    let sized = n <= mcf_core::internal::MAX_COORDINATES && facets.iter().all(|facet| facet.len() == n);
+    let cone = sized.then(|| Cone::from_facets(facets.iter().cloned())).flatten();
+    cone.filter(|cone| cone.facets().len() == facets.len()).ok_or_else(|| {
+        Refusal::new("the vectors do not describe, without redundancy, a cone with an interior and no line")
+    })
+}
