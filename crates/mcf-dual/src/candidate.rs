@@ -1,0 +1,95 @@
+//! A density that a search proposes for one closed component. It counts for nothing until the checker accepts it.
+
+use mcf_check::stored::{Claim, Component, Contents, DualVertex, Formula, StoredPiece, VertexSum, Witness};
+use mcf_check::{Certificate, Verified};
+use mcf_core::internal::chart;
+use mcf_core::{Limits, Rational, Rule, Sum, System, Term, Undecided, VertexId};
+
+use crate::Solution;
+use crate::returns::Returns;
+
+pub(crate) struct Candidate {
+    pub(crate) witness: Witness,
+    /// At each vertex of the component, in order; none for an infinite sum.
+    pub(crate) sums: Vec<Sum>,
+}
+
+/// Why a method gave no candidate.
+pub(crate) enum Failure {
+    /// The search was exhaustive; the text names what it covered.
+    None(String),
+    Unknown(Undecided),
+}
+
+impl From<Undecided> for Failure {
+    fn from(undecided: Undecided) -> Failure {
+        Failure::Unknown(undecided)
+    }
+}
+
+impl Candidate {
+    /// The density Σ |det Ω| / Π ⟨x, ω⟩ of a dual graph on the nodes of `returns`.
+    pub(crate) fn of_dual(
+        returns: &Returns,
+        copies: Vec<DualVertex>,
+        witness: fn(Vec<DualVertex>) -> Witness,
+    ) -> Candidate {
+        let mut terms: Vec<Vec<Term>> = vec![Vec::new(); returns.nodes.len()];
+        for copy in &copies {
+            terms[returns.nodes.partition_point(|&node| node < copy.vertex)].extend(Term::of_cone(&copy.omega));
+        }
+        Candidate { sums: returns.extend_density(terms.into_iter().map(Sum::from).collect()), witness: witness(copies) }
+    }
+}
+
+/// Writes the certificate for one candidate on each closed component, and has it checked.
+pub(crate) fn prove(
+    system: &System,
+    rule: Option<&Rule>,
+    components: &[Vec<VertexId>],
+    candidates: Vec<Candidate>,
+    limits: &Limits,
+) -> Result<Solution, Undecided> {
+    let rational = candidates.iter().all(|candidate| !candidate.sums.is_empty());
+    let claim = |(vertices, candidate): (&Vec<VertexId>, Candidate)| Component {
+        witness: candidate.witness,
+        densities: vertices.iter().zip(candidate.sums).map(|(&vertex, terms)| VertexSum { vertex, terms }).collect(),
+    };
+    let components: Vec<Component> = components.iter().zip(candidates).map(claim).collect();
+    let formula = rule.filter(|_| rational).map(|rule| formula(system, rule, &components)).transpose()?;
+    let certificate = Certificate::from_contents(Contents::new(system, rule, Claim::Density { components, formula }));
+    match check(&certificate, limits)? {
+        Verified::Density(density) => Ok(Solution::new(density, certificate)),
+        _ => Err(Undecided::new("the certificate is not about a density")),
+    }
+}
+
+/// Runs the checker. A refusal leaves the question open.
+pub(crate) fn check(certificate: &Certificate, limits: &Limits) -> Result<Verified, Undecided> {
+    certificate.check(limits).map_err(|refusal| {
+        refusal
+            .undecided()
+            .cloned()
+            .unwrap_or_else(|| Undecided::new(format!("the checker refused the candidate: {refusal}")))
+    })
+}
+
+/// Where the charts cover the rule's cone several times over, the constant that this brings is divided out.
+fn formula(system: &System, rule: &Rule, components: &[Component]) -> Result<Formula, Undecided> {
+    let mut sums = vec![Sum::default(); system.vertices().len()];
+    let densities = components.iter().flat_map(|component| &component.densities);
+    for density in densities
+        .filter(|density| system.gates().iter().any(|gate| gate.edge().is_some() || gate.vertex() == density.vertex))
+    {
+        sums[density.vertex.index()] = density.terms.clone();
+    }
+    let sheets = chart::sheets(system, rule, |vertex| !sums[vertex.index()].terms().is_empty())?;
+    let pieces = chart::pieces(&sheets, &sums);
+    let simplified: Vec<Sum> = pieces.iter().map(|piece| piece.sum().simplified()).collect();
+    let scale = if sheets.len() > pieces.len() { chart::normalising_factor(&simplified) } else { Rational::ONE };
+    let stored = |(piece, sum): (&mcf_core::Piece, &Sum)| StoredPiece {
+        facets: piece.cone().facets().to_vec(),
+        terms: sum.scaled(&scale),
+    };
+    Ok(Formula { pieces: pieces.iter().zip(&simplified).map(stored).collect(), scale })
+}

@@ -1,0 +1,141 @@
+//! Flat domains, whose rays span a proper subspace.
+//!
+//! The density is still a sum of products of those rays' forms, with repeats. The weights of all such products are the
+//! unknowns; the invariance equations, written in a basis, are linear in them; a linear program proposes a non-negative
+//! solution, and the weights are then solved for exactly on its support.
+
+use std::collections::BTreeMap;
+
+use good_lp::{Expression, ProblemVariables, Solution, SolverModel, microlp, variable};
+use itertools::Itertools;
+use mcf_check::stored::Witness;
+use mcf_core::internal::chart::normalising_factor;
+use mcf_core::internal::double_description::DoubleDescription;
+use mcf_core::internal::echelon::Echelon;
+use mcf_core::internal::partial_fractions::remainder;
+use mcf_core::internal::vector::{self, Vector};
+use mcf_core::{Form, Limits, Rational, Sum, Term, Undecided};
+
+use crate::candidate::Candidate;
+use crate::returns::Returns;
+
+/// The most unknown weights.
+const MAX_PRODUCTS: usize = 6_000;
+/// How many times the rays are pushed along the arcs for more forms.
+const MAX_ROUNDS: usize = 3;
+
+/// Σ coefficient·weight = 0, by the number of each weight.
+type Equation = BTreeMap<usize, Rational>;
+
+pub(crate) fn search(returns: &Returns, hulls: &[DoubleDescription], limits: &Limits) -> Result<Candidate, Undecided> {
+    let rank = returns.coordinates() - hulls[0].lines().len();
+    let mut rays: Vec<Vec<Vector>> = hulls.iter().map(DoubleDescription::facets).collect();
+    for _ in 0..MAX_ROUNDS {
+        let Some(products) = products(returns, &rays, rank) else { break };
+        if let Some(sums) = weigh(returns, &products, limits)? {
+            return Ok(Candidate { witness: Witness::Weights, sums: returns.extend_density(sums) });
+        }
+        let pushed = returns
+            .arcs
+            .iter()
+            .flat_map(|arc| rays[arc.from].iter().map(|ray| (arc.to, vector::primitive(arc.push.apply(ray)))));
+        let fresh = pushed.filter(|(node, ray)| !rays[*node].contains(ray)).unique().collect_vec();
+        if fresh.is_empty() {
+            break;
+        }
+        fresh.into_iter().for_each(|(node, ray)| rays[node].push(ray));
+    }
+    Err(Undecided::new(format!(
+        "the domain is flat, of dimension {rank}, and no positive sum of products of its first rays was found invariant"
+    )))
+}
+
+/// Each node with each product of n of its rays that span the whole hull; `None` if there are too many.
+fn products(returns: &Returns, rays: &[Vec<Vector>], rank: usize) -> Option<Vec<(usize, Term)>> {
+    let mut products = Vec::new();
+    for (node, rays) in rays.iter().enumerate() {
+        let forms = rays.iter().cloned().map(Form::from);
+        for (tried, forms) in forms.combinations_with_replacement(returns.coordinates()).enumerate() {
+            if tried > 20 * MAX_PRODUCTS || products.len() > MAX_PRODUCTS {
+                return None;
+            }
+            if forms.iter().dedup().count() >= rank
+                && Echelon::of(forms.iter().map(|form| form.coefficients().to_vec())).rank() == rank
+            {
+                products.push((node, Term::new(Rational::ONE, forms).ok()?));
+            }
+        }
+    }
+    Some(products)
+}
+
+fn equations(returns: &Returns, products: &[(usize, Term)], limits: &Limits) -> Result<Vec<Equation>, Undecided> {
+    let mut sides: Vec<Vec<(usize, Sum)>> = vec![Vec::new(); returns.nodes.len()];
+    for (index, (node, term)) in products.iter().enumerate() {
+        let alone = Sum::from(vec![term.clone()]);
+        for arc in returns.outgoing[*node].iter().map(|&arc| &returns.arcs[arc]) {
+            sides[arc.to].push((index, alone.pulled_back(&arc.push.transpose())));
+        }
+        sides[*node].push((index, alone.scaled(&Rational::from(-1))));
+    }
+    let mut equations = Vec::new();
+    for side in &sides {
+        let terms = side.iter().flat_map(|(index, sum)| {
+            sum.terms().iter().map(|term| (Equation::from([(*index, term.coefficient().clone())]), term.forms()))
+        });
+        equations.extend(remainder(terms, usize::MAX, limits)?);
+    }
+    Ok(equations)
+}
+
+/// Drops the weights that an equation with coefficients of one sign forces to zero.
+fn drop_forced_zeros(equations: &mut Vec<Equation>, alive: &mut [bool]) {
+    loop {
+        let one_signed = equations.iter().filter(|equation| equation.values().map(Rational::is_positive).all_equal());
+        let dead = one_signed.flat_map(|equation| equation.keys().copied()).collect_vec();
+        if dead.is_empty() {
+            return;
+        }
+        dead.into_iter().for_each(|weight| alive[weight] = false);
+        equations.iter_mut().for_each(|equation| equation.retain(|weight, _| alive[*weight]));
+        equations.retain(|equation| !equation.is_empty());
+    }
+}
+
+fn weigh(returns: &Returns, products: &[(usize, Term)], limits: &Limits) -> Result<Option<Vec<Sum>>, Undecided> {
+    let (mut equations, mut alive) = (equations(returns, products, limits)?, vec![true; products.len()]);
+    drop_forced_zeros(&mut equations, &mut alive);
+    let Some(support) = propose_support(&equations, &alive) else { return Ok(None) };
+    let mut span = Echelon::default();
+    for equation in &equations {
+        limits.advance(1)?;
+        let row = support.iter().map(|weight| equation.get(weight).cloned().unwrap_or_default()).collect_vec();
+        span.insert(vector::clear_denominators(&row).0);
+    }
+    let Some(weights) =
+        span.kernel(support.len()).into_iter().find(|weights| !weights.iter().any(mcf_core::Int::is_negative))
+    else {
+        return Ok(None);
+    };
+    let mut terms: Vec<Vec<Term>> = vec![Vec::new(); returns.nodes.len()];
+    for (&index, weight) in support.iter().zip(weights) {
+        terms[products[index].0].extend(Term::new(weight.into(), products[index].1.forms().to_vec()));
+    }
+    let sums = terms.into_iter().map(|terms| Sum::from(terms).simplified()).collect_vec();
+    let factor = normalising_factor(&sums);
+    Ok(Some(sums.iter().map(|sum| sum.scaled(&factor)).collect()))
+}
+
+/// The weights that are positive in a vertex of the set of non-negative solutions whose weights add up to 1.
+fn propose_support(equations: &[Equation], alive: &[bool]) -> Option<Vec<usize>> {
+    let mut variables = ProblemVariables::new();
+    let unknowns: BTreeMap<usize, _> =
+        alive.iter().positions(|alive| *alive).map(|index| (index, variables.add(variable().min(0)))).collect();
+    let total: Expression = Some(unknowns.values().sum()).filter(|_| !unknowns.is_empty())?;
+    let balance = |equation: &Equation| {
+        equation.iter().map(|(index, weight)| weight.to_f64() * unknowns[index]).sum::<Expression>().eq(0)
+    };
+    let solution =
+        variables.minimise(0).using(microlp).with(total.eq(1)).with_all(equations.iter().map(balance)).solve().ok()?;
+    Some(unknowns.iter().filter(|(_, unknown)| solution.value(**unknown) > 1e-9).map(|(index, _)| *index).collect())
+}

@@ -1,0 +1,167 @@
+//! The exhaustive search for dual graphs.
+//!
+//! Each arc gets a path in the decision tree of its target; a labelling is the case of depth one. The search keeps the
+//! exact solution space of Ω at one node, and cuts a branch as soon as that space holds no admissible Ω: one that is
+//! non-negative at every node, with no zero column.
+
+pub(crate) mod dual_path;
+mod feasibility;
+mod plan;
+mod space;
+mod walk;
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use dual_path::{DualPath, Symmetry};
+use mcf_check::stored::{DualVertex, Tree};
+use mcf_core::{Limits, Matrix, Undecided};
+use plan::{Move, Plan};
+use rayon::prelude::*;
+use space::Space;
+use walk::Walk;
+
+use crate::returns::Returns;
+
+/// A search that is over within this many choices is not worth starting threads for.
+const SEQUENTIAL_CHOICES: usize = 2_000;
+/// The top of the tree is split into at least this many tasks, whatever the number of threads.
+const TASKS: usize = 256;
+/// The most solutions that are kept, times the number of arcs.
+const MAX_KEPT: usize = 10_000_000;
+
+pub(crate) struct Search<'a> {
+    returns: &'a Returns<'a>,
+    limits: &'a Limits,
+    depth_one: bool,
+    plan: Plan,
+    step_of: Vec<usize>,
+    /// The number of nodes reached after each step.
+    reached_after: Vec<usize>,
+}
+
+/// A solution, which stands for its whole orbit under the permutations of the labels.
+pub(crate) struct Found {
+    pub(crate) paths: Vec<DualPath>,
+    pub(crate) symmetry: Symmetry,
+    right: Vec<Matrix>,
+    space: Space,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(returns: &'a Returns<'a>, depth_one: bool, limits: &'a Limits) -> Result<Search<'a>, Undecided> {
+        if returns.arcs.iter().any(|arc| !arc.push.determinant().abs().is_one()) {
+            return Err(Undecided::new("dual graphs are searched only where the matrices have determinant ±1"));
+        }
+        let plan = Plan::new(returns, limits)?;
+        let (mut step_of, mut reached_after) = (vec![0; returns.arcs.len()], Vec::new());
+        for (step, (arc, action)) in plan.steps.iter().enumerate() {
+            step_of[*arc] = step;
+            reached_after.push(reached_after.last().unwrap_or(&1) + usize::from(!matches!(action, Move::Close(_))));
+        }
+        Ok(Search { returns, limits, depth_one, plan, step_of, reached_after })
+    }
+
+    /// The first `most` solutions within `budget` choices on this thread; `None` if the budget ran out.
+    pub(crate) fn within(&self, most: usize, mut budget: usize) -> Result<Option<Vec<Found>>, Undecided> {
+        let spend = || budget.checked_sub(1).map(|left| budget = left).is_some();
+        self.below(&[], most, spend)
+    }
+
+    fn below(
+        &self,
+        prefix: &[DualPath],
+        most: usize,
+        go_on: impl FnMut() -> bool,
+    ) -> Result<Option<Vec<Found>>, Undecided> {
+        let mut found = Vec::new();
+        let finished = Walk::new(self).run(prefix, self.plan.steps.len(), go_on, |stop| {
+            found.push(stop.found());
+            if found.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        Ok(finished.then_some(found))
+    }
+
+    /// The first solution in the order of the search.
+    pub(crate) fn first(&self) -> Result<Option<Found>, Undecided> {
+        Ok(self.up_to(1)?.into_iter().next())
+    }
+
+    /// One solution of each orbit.
+    pub(crate) fn all(&self) -> Result<Vec<Found>, Undecided> {
+        let most = MAX_KEPT / self.returns.arcs.len() / self.returns.coordinates().pow(2) + 2;
+        let found = self.up_to(most)?;
+        if found.len() < most {
+            Ok(found)
+        } else {
+            Err(Undecided::new(format!("there are {most} solutions or more, too many to keep")))
+        }
+    }
+
+    /// The solutions in order, of which at least the first `most` are there. The answer does not depend on the threads.
+    fn up_to(&self, most: usize) -> Result<Vec<Found>, Undecided> {
+        if let Some(found) = self.within(most, SEQUENTIAL_CHOICES)? {
+            return Ok(found);
+        }
+        let tasks = self.split()?;
+        let (next, enough_at) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
+        // Tasks are handed out in order, so that later ones can be dropped once an earlier one has enough.
+        let run = |_| {
+            let task = next.fetch_add(1, Ordering::Relaxed);
+            let found =
+                self.below(&tasks[task], most, || enough_at.load(Ordering::Relaxed) > task)?.unwrap_or_default();
+            if found.len() >= most {
+                enough_at.fetch_min(task, Ordering::Relaxed);
+            }
+            Ok((task, found))
+        };
+        let mut results: Vec<(usize, Vec<Found>)> =
+            (0..tasks.len()).into_par_iter().with_max_len(1).map(run).collect::<Result<_, Undecided>>()?;
+        results.sort_by_key(|result| result.0);
+        Ok(results.into_iter().flat_map(|result| result.1).collect())
+    }
+
+    /// The surviving prefixes at the first depth that has enough of them.
+    fn split(&self) -> Result<Vec<Vec<DualPath>>, Undecided> {
+        let mut prefixes: Vec<Vec<DualPath>> = vec![Vec::new()];
+        for depth in 1..self.plan.steps.len().min(48) {
+            if prefixes.len() >= TASKS {
+                break;
+            }
+            let extend = |prefix: &Vec<DualPath>| {
+                let mut longer = Vec::new();
+                Walk::new(self).run(
+                    prefix,
+                    depth,
+                    || true,
+                    |stop| {
+                        longer.push(stop.prefix());
+                        ControlFlow::Continue(())
+                    },
+                )?;
+                Ok(longer)
+            };
+            prefixes = prefixes.par_iter().with_max_len(1).map(extend).collect::<Result<Vec<_>, Undecided>>()?.concat();
+        }
+        Ok(prefixes)
+    }
+
+    /// Ω at each node, with the smallest integer Ω at the root.
+    pub(crate) fn omegas(&self, found: &Found) -> Vec<Matrix> {
+        let x = found.space.smallest().expect("the search keeps only spaces with an admissible Ω");
+        self.plan.left.iter().zip(&found.right).map(|(left, right)| &(left * &x) * right).collect()
+    }
+
+    /// A solution as a witness.
+    pub(crate) fn dual(&self, found: &Found) -> Vec<DualVertex> {
+        let leaf = |&index: &usize| {
+            let arc = &self.returns.arcs[index];
+            (found.paths[index].as_slice(), Tree::Leaf { from: arc.from, path: arc.path.clone(), word: None })
+        };
+        let copy = |(node, omega): (usize, Matrix)| {
+            let tree = dual_path::tree(self.returns.incoming[node].iter().map(leaf).collect());
+            DualVertex { vertex: self.returns.nodes[node], omega, tree }
+        };
+        self.omegas(found).into_iter().enumerate().map(copy).collect()
+    }
+}
