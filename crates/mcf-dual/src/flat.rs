@@ -20,9 +20,9 @@ use crate::candidate::Candidate;
 use crate::returns::Returns;
 
 /// The most unknown weights.
-const MAX_PRODUCTS: usize = 6_000;
-/// How many times the rays are pushed along the arcs for more forms.
-const MAX_ROUNDS: usize = 3;
+const MAX_PRODUCTS: usize = 20_000;
+/// How many times more rays are taken in.
+const MAX_ROUNDS: usize = 6;
 
 /// Σ coefficient·weight = 0, by the number of each weight.
 type Equation = BTreeMap<usize, Rational>;
@@ -35,19 +35,30 @@ pub(crate) fn search(returns: &Returns, hulls: &[DoubleDescription], limits: &Li
         if let Some(sums) = weigh(returns, &products, limits)? {
             return Ok(Candidate { witness: Witness::Weights, sums: returns.extend_density(sums) });
         }
-        let pushed = returns
-            .arcs
-            .iter()
-            .flat_map(|arc| rays[arc.from].iter().map(|ray| (arc.to, vector::primitive(arc.push.apply(ray)))));
-        let fresh = pushed.filter(|(node, ray)| !rays[*node].contains(ray)).unique().collect_vec();
-        if fresh.is_empty() {
+        if !add_smallest_images(returns, &mut rays) {
             break;
         }
-        fresh.into_iter().for_each(|(node, ray)| rays[node].push(ray));
     }
     Err(Undecided::new(format!(
         "the domain is flat, of dimension {rank}, and no positive sum of products of its first rays was found invariant"
     )))
+}
+
+/// The density may have poles on rays inside the hull. Adds the smallest of the images that are still missing, with
+/// their own images of no greater size, and says whether there were any.
+fn add_smallest_images(returns: &Returns, rays: &mut [Vec<Vector>]) -> bool {
+    let size = |(node, ray): &(usize, Vector)| vector::dot(ray, &returns.cone(*node).centre());
+    let mut bound = None;
+    loop {
+        let images = returns.arcs.iter().flat_map(|arc| rays[arc.from].iter().map(|ray| (arc.to, vector::primitive(arc.push.apply(ray)))));
+        let mut fresh = images.filter(|(node, ray)| !rays[*node].contains(ray)).unique().collect_vec();
+        bound = bound.or_else(|| fresh.iter().map(size).min());
+        fresh.retain(|image| Some(size(image)) <= bound);
+        if fresh.is_empty() || rays.iter().any(|rays| rays.len() > 64) {
+            return bound.is_some();
+        }
+        fresh.into_iter().for_each(|(node, ray)| rays[node].push(ray));
+    }
 }
 
 /// Each node with each product of n of its rays that span the whole hull; `None` if there are too many.

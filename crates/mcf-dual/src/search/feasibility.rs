@@ -1,7 +1,7 @@
 //! Is there a t with each weak form ≥ 0 and each strict form > 0?
 //!
 //! The linear program proposes a point or a Farkas ray in floating point. Either counts only once it is confirmed in
-//! exact arithmetic; otherwise the double description method decides.
+//! exact arithmetic. Small problems, and every solution of the search, are decided by the double description method.
 
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, microlp, variable};
 use mcf_core::internal::double_description::DoubleDescription;
@@ -49,7 +49,8 @@ impl Problem<'_> {
         self.weak.iter().chain(&self.strict).flatten().all(|entry| entry.bits() <= 24)
     }
 
-    pub(super) fn is_feasible(&self) -> bool {
+    /// `false` is exact. `true` may only mean that no Farkas ray was confirmed.
+    pub(super) fn may_be_feasible(&self) -> bool {
         if self.strict.iter().any(|form| vector::is_zero(form)) {
             return false;
         }
@@ -57,12 +58,7 @@ impl Problem<'_> {
             return self.holds_at(&self.strict[0]);
         }
         if self.unknowns() > EXACT_UP_TO && self.is_tame() {
-            if self.farkas_ray_is_confirmed() {
-                return false;
-            }
-            if self.smallest_point(&[], &Int::ZERO).is_some() {
-                return true;
-            }
+            return !self.farkas_ray_is_confirmed();
         }
         self.exact_point().is_some()
     }

@@ -15,12 +15,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dual_path::{DualPath, Symmetry};
 use mcf_check::stored::{DualVertex, Tree};
-use mcf_core::{Limits, Matrix, Undecided};
+use mcf_core::internal::components::quotient;
+use mcf_core::internal::vector::Vector;
+use mcf_core::{Limits, Matrix, Undecided, VertexId};
 use plan::{Move, Plan};
 use rayon::prelude::*;
 use space::Space;
-use walk::Walk;
+use walk::{Stop, Walk};
+use itertools::Itertools;
 
+use crate::hull::convex_hull;
 use crate::returns::Returns;
 
 /// A search that is over within this many choices is not worth starting threads for.
@@ -35,6 +39,8 @@ pub(crate) struct Search<'a> {
     limits: &'a Limits,
     depth_one: bool,
     plan: Plan,
+    /// At each node, the vectors on which every column of Ω is non-negative.
+    bounds: Vec<Vec<Vector>>,
     step_of: Vec<usize>,
     /// The number of nodes reached after each step.
     reached_after: Vec<usize>,
@@ -59,24 +65,20 @@ impl<'a> Search<'a> {
             step_of[*arc] = step;
             reached_after.push(reached_after.last().unwrap_or(&1) + usize::from(!matches!(action, Move::Close(_))));
         }
-        Ok(Search { returns, limits, depth_one, plan, step_of, reached_after })
+        let bounds = bounds(returns, plan.irreducible, limits);
+        Ok(Search { returns, limits, depth_one, plan, bounds, step_of, reached_after })
     }
 
     /// The first `most` solutions within `budget` choices on this thread; `None` if the budget ran out.
     pub(crate) fn within(&self, most: usize, mut budget: usize) -> Result<Option<Vec<Found>>, Undecided> {
         let spend = || budget.checked_sub(1).map(|left| budget = left).is_some();
-        self.below(&[], most, spend)
+        self.below(&mut Walk::new(self), &[], most, spend)
     }
 
-    fn below(
-        &self,
-        prefix: &[DualPath],
-        most: usize,
-        go_on: impl FnMut() -> bool,
-    ) -> Result<Option<Vec<Found>>, Undecided> {
+    fn below(&self, walk: &mut Walk, prefix: &[DualPath], most: usize, go_on: impl FnMut() -> bool) -> Result<Option<Vec<Found>>, Undecided> {
         let mut found = Vec::new();
-        let finished = Walk::new(self).run(prefix, self.plan.steps.len(), go_on, |stop| {
-            found.push(stop.found());
+        let finished = walk.run(prefix, self.plan.steps.len(), go_on, |stop| {
+            found.extend(stop.found());
             if found.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         Ok(finished.then_some(found))
@@ -104,21 +106,27 @@ impl<'a> Search<'a> {
             return Ok(found);
         }
         let tasks = self.split()?;
-        let (next, enough_at) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
-        // Tasks are handed out in order, so that later ones can be dropped once an earlier one has enough.
-        let run = |_| {
-            let task = next.fetch_add(1, Ordering::Relaxed);
-            let found =
-                self.below(&tasks[task], most, || enough_at.load(Ordering::Relaxed) > task)?.unwrap_or_default();
+        let enough_at = AtomicUsize::new(usize::MAX);
+        self.in_parallel(tasks.len(), |walk, task| {
+            let wanted = || enough_at.load(Ordering::Relaxed) > task;
+            let found = self.below(walk, &tasks[task], most, wanted)?.unwrap_or_default();
             if found.len() >= most {
                 enough_at.fetch_min(task, Ordering::Relaxed);
             }
-            Ok((task, found))
+            Ok(found)
+        })
+    }
+
+    /// Hands out the tasks in order, to one walk on each thread, and joins their results in that order.
+    fn in_parallel<T: Send>(&self, tasks: usize, run: impl Fn(&mut Walk, usize) -> Result<Vec<T>, Undecided> + Sync) -> Result<Vec<T>, Undecided> {
+        let next = AtomicUsize::new(0);
+        let worker = |_| {
+            let mut walk = Walk::new(self);
+            let own = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&task| task < tasks);
+            own.map(|task| Ok((task, run(&mut walk, task)?))).collect()
         };
-        let mut results: Vec<(usize, Vec<Found>)> =
-            (0..tasks.len()).into_par_iter().with_max_len(1).map(run).collect::<Result<_, Undecided>>()?;
-        results.sort_by_key(|result| result.0);
-        Ok(results.into_iter().flat_map(|result| result.1).collect())
+        let results: Vec<Vec<(usize, Vec<T>)>> = (0..rayon::current_num_threads()).into_par_iter().map(worker).collect::<Result<_, Undecided>>()?;
+        Ok(results.into_iter().flatten().sorted_by_key(|result| result.0).flat_map(|result| result.1).collect())
     }
 
     /// The surviving prefixes at the first depth that has enough of them.
@@ -128,20 +136,15 @@ impl<'a> Search<'a> {
             if prefixes.len() >= TASKS {
                 break;
             }
-            let extend = |prefix: &Vec<DualPath>| {
+            prefixes = self.in_parallel(prefixes.len(), |walk, task| {
                 let mut longer = Vec::new();
-                Walk::new(self).run(
-                    prefix,
-                    depth,
-                    || true,
-                    |stop| {
-                        longer.push(stop.prefix());
-                        ControlFlow::Continue(())
-                    },
-                )?;
+                let keep = |stop: Stop| {
+                    longer.push(stop.prefix());
+                    ControlFlow::Continue(())
+                };
+                walk.run(&prefixes[task], depth, || true, keep)?;
                 Ok(longer)
-            };
-            prefixes = prefixes.par_iter().with_max_len(1).map(extend).collect::<Result<Vec<_>, Undecided>>()?.concat();
+            })?;
         }
         Ok(prefixes)
     }
@@ -163,5 +166,20 @@ impl<'a> Search<'a> {
             DualVertex { vertex: self.returns.nodes[node], omega, tree }
         };
         self.omegas(found).into_iter().enumerate().map(copy).collect()
+    }
+}
+
+/// Columns are non-negative on the cone of their vertex. More is known if Ω has to be invertible and the graph is
+/// non-degenerating: the natural extension on the cones of Ω is then recurrent, so almost every dual vector in them has a
+/// past that shrinks everything to it, and the columns lie in the convex hull of the limit rays.
+fn bounds(returns: &Returns, invertible: bool, limits: &Limits) -> Vec<Vec<Vector>> {
+    let recurrent = || {
+        let position = |vertex| VertexId::new(returns.component.partition_point(|&other| other < vertex));
+        quotient(returns.system, returns.component, position).criterion(limits).is_ok_and(|criterion| criterion.implies_ergodic)
+    };
+    let hulls = (invertible && returns.coordinates() <= 12 && recurrent()).then(|| convex_hull(returns, limits).ok()).flatten();
+    match hulls.filter(|hulls| hulls.iter().all(|hull| hull.lines().is_empty())) {
+        Some(hulls) => hulls.iter().map(|hull| hull.rays().cloned().collect()).collect(),
+        None => (0..returns.nodes.len()).map(|node| returns.cone(node).rays().to_vec()).collect(),
     }
 }

@@ -14,6 +14,9 @@ use crate::returns::Returns;
 /// How many ears are chosen as the shortest of all; later ones are the shortest through the oldest free arc.
 const CAREFUL_EARS: usize = 12;
 
+/// How many cycles are tried as generators of all matrices.
+const MAX_GENERATORS: usize = 2_000;
+
 pub(super) enum Move {
     /// The arc reaches its target.
     Forward,
@@ -76,11 +79,7 @@ impl Plan {
         let Builder { steps, order, left, .. } = builder;
         let cycles =
             steps.iter().filter_map(|(_, step)| if let Move::Close(cycle) = step { Some(cycle) } else { None });
-        let irreducible = generate_everything(
-            returns.coordinates(),
-            &cycles.take(4 * returns.coordinates()).collect::<Vec<_>>(),
-            limits,
-        )?;
+        let irreducible = generate_everything(returns.coordinates(), cycles.take(MAX_GENERATORS), limits)?;
         Ok(Plan { steps, order, left: left.into_iter().flatten().collect(), irreducible })
     }
 }
@@ -140,13 +139,24 @@ impl Builder<'_> {
     }
 }
 
-fn generate_everything(n: usize, generators: &[&Matrix], limits: &Limits) -> Result<bool, Undecided> {
-    let (mut span, mut queue) = (Echelon::default(), VecDeque::from([Matrix::identity(n)]));
-    while let Some(element) = queue.pop_front().filter(|_| span.rank() < n * n) {
-        limits.advance(1)?;
-        if span.insert(element.entries().to_vec()) {
-            queue.extend(generators.iter().map(|generator| &element * generator));
+fn generate_everything<'a>(n: usize, matrices: impl Iterator<Item = &'a Matrix>, limits: &Limits) -> Result<bool, Undecided> {
+    let (mut basis, mut generators) = (vec![Matrix::identity(n)], Vec::new());
+    let mut span = Echelon::of([basis[0].entries().to_vec()]);
+    for matrix in matrices {
+        if span.clone().insert(matrix.entries().to_vec()) {
+            generators.push(matrix);
+        }
+        let mut queue: VecDeque<Matrix> = basis.iter().filter(|_| generators.last() == Some(&matrix)).map(|element| element * matrix).collect();
+        while let Some(element) = queue.pop_front() {
+            limits.advance(1)?;
+            if span.insert(element.entries().to_vec()) {
+                if span.rank() == n * n {
+                    return Ok(true);
+                }
+                queue.extend(generators.iter().map(|generator| &element * generator));
+                basis.push(element);
+            }
         }
     }
-    Ok(span.rank() == n * n)
+    Ok(false)
 }

@@ -62,10 +62,10 @@ impl Space {
         self.signs.dedup();
     }
 
-    /// Asks that the columns of L·X·R be non-negative on `cone`.
-    pub(super) fn require_signs(&mut self, left: &Matrix, right: &Matrix, cone: &Cone) {
+    /// Asks that the columns of L·X·R be non-negative on each of `bounds`.
+    pub(super) fn require_signs(&mut self, left: &Matrix, right: &Matrix, bounds: &[Vector]) {
         let omegas: Vec<Matrix> = self.basis.iter().map(|x| &(left * x) * right).collect();
-        for ray in cone.rays() {
+        for ray in bounds {
             let values: Vec<Vector> = omegas.iter().map(|omega| omega.apply_transposed(ray)).collect();
             self.add_signs((0..ray.len()).map(|column| values.iter().map(|row| row[column].clone()).collect()));
         }

@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use mcf_core::internal::matrix;
-use mcf_core::{Matrix, Undecided};
+use mcf_core::internal::echelon::Echelon;
+use mcf_core::{Int, Matrix, Undecided};
 use rustc_hash::FxHashMap;
 
 use super::dual_path::{self, DualPath, Symmetry};
@@ -14,6 +15,9 @@ use super::{Found, Search};
 
 /// A new node has its signs tested at once only in a space this small; in a larger one the next cycle comes first.
 const EAGER_UP_TO: usize = 3;
+
+/// A new cycle is compared with those of this many first steps.
+const EARLIER_STEPS: usize = 24;
 
 /// A dual path with M′ and its inverse.
 struct Choice {
@@ -35,6 +39,8 @@ pub(super) struct Walk<'a> {
     paths: Vec<DualPath>,
     /// R and its inverse at each node; stale for the nodes of later steps.
     right: Vec<(Matrix, Matrix)>,
+    /// The matrix B of each step that closes a cycle; stale for later steps.
+    cycles: Vec<Option<Matrix>>,
     listed: FxHashMap<(Vec<DualPath>, usize), Rc<[Choice]>>,
 }
 
@@ -52,10 +58,11 @@ impl Stop<'_> {
         self.walk.search.plan.steps[..self.depth].iter().map(|(arc, _)| self.walk.paths[*arc].clone()).collect()
     }
 
-    /// The solution, at the full depth.
-    pub(super) fn found(&self) -> Found {
+    /// The solution at the full depth, if exact arithmetic confirms that it has an admissible Ω.
+    pub(super) fn found(&self) -> Option<Found> {
+        self.space.problem().exact_point()?;
         let right = self.walk.right.iter().map(|(right, _)| right.clone()).collect();
-        Found { paths: self.walk.paths.clone(), right, space: self.space.clone(), symmetry: self.symmetry.clone() }
+        Some(Found { paths: self.walk.paths.clone(), right, space: self.space.clone(), symmetry: self.symmetry.clone() })
     }
 }
 
@@ -63,7 +70,7 @@ impl<'a> Walk<'a> {
     pub(super) fn new(search: &'a Search<'a>) -> Walk<'a> {
         let (returns, identity) = (search.returns, Matrix::identity(search.returns.coordinates()));
         let right = vec![(identity.clone(), identity); returns.nodes.len()];
-        Walk { search, paths: vec![Vec::new(); returns.arcs.len()], right, listed: FxHashMap::default() }
+        Walk { search, paths: vec![Vec::new(); returns.arcs.len()], right, cycles: vec![None; returns.arcs.len()], listed: FxHashMap::default() }
     }
 
     /// Visits each surviving sequence of `depth` choices that begins with `prefix`. `go_on` is asked before each choice;
@@ -129,6 +136,17 @@ impl<'a> Walk<'a> {
         Ok(choices)
     }
 
+    /// An invertible X makes all the A similar to all the B at once, so products of them have equal traces.
+    fn may_be_similar(&self, step: usize, a: &Matrix, b: &Matrix) -> bool {
+        let earlier = self.search.plan.steps[..step].iter().zip(&self.cycles).take(EARLIER_STEPS);
+        let mut earlier = earlier.filter_map(|pair| if let ((_, Move::Close(a)), Some(b)) = pair { Some((a, b)) } else { None });
+        let fixed = |m: &Matrix| Echelon::of(matrix::minus_scalar(m, &Int::ONE).rows().map(<[Int]>::to_vec)).rank();
+        matrix::trace(a) == matrix::trace(b)
+            && trace_of_product(a, a) == trace_of_product(b, b)
+            && earlier.all(|(c, d)| trace_of_product(a, c) == trace_of_product(b, d))
+            && fixed(a) == fixed(b)
+    }
+
     /// The space after a choice, or `None` if it holds no admissible Ω.
     fn apply(&mut self, step: usize, choice: &Choice, space: &Rc<Space>) -> Option<Rc<Space>> {
         let (search, (index, action)) = (self.search, &self.search.plan.steps[step]);
@@ -145,13 +163,12 @@ impl<'a> Walk<'a> {
             }
             Move::Close(a) => {
                 let b = &(&self.right[to].0 * &choice.matrix) * &self.right[from].1;
-                // An invertible X makes A and B similar.
-                let differ =
-                    || matrix::trace(a) != matrix::trace(&b) || matrix::trace(&(a * a)) != matrix::trace(&(&b * &b));
-                if search.plan.irreducible && differ() {
+                if search.plan.irreducible && !self.may_be_similar(step, a, &b) {
                     return None;
                 }
-                Some(space.commuting(a, &b)?)
+                let space = space.commuting(a, &b)?;
+                self.cycles[step] = Some(b);
+                Some(space)
             }
         };
         if restricted.is_none() && space.dimension() > EAGER_UP_TO {
@@ -159,8 +176,13 @@ impl<'a> Walk<'a> {
         }
         let mut space = restricted.unwrap_or_else(|| Space::clone(space));
         for &node in &search.plan.order[space.nodes_signed..search.reached_after[step]] {
-            space.require_signs(&search.plan.left[node], &self.right[node].0, search.returns.cone(node));
+            space.require_signs(&search.plan.left[node], &self.right[node].0, &search.bounds[node]);
         }
-        space.problem().is_feasible().then(|| Rc::new(space))
+        space.problem().may_be_feasible().then(|| Rc::new(space))
     }
+}
+
+fn trace_of_product(a: &Matrix, b: &Matrix) -> Int {
+    let pairs = (0..a.size()).flat_map(|i| (0..a.size()).map(move |j| (i, j)));
+    pairs.fold(Int::ZERO, |sum, (i, j)| sum + &a[(i, j)] * &b[(j, i)])
 }
