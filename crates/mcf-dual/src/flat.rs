@@ -17,12 +17,15 @@ use mcf_core::internal::vector::{self, Vector};
 use mcf_core::{Form, Limits, Rational, Sum, Term, Undecided};
 
 use crate::candidate::Candidate;
+use crate::limit_rays::LimitRays;
 use crate::returns::Returns;
 
 /// The most unknown weights.
-const MAX_PRODUCTS: usize = 20_000;
+const MAX_PRODUCTS: usize = 6_000;
 /// How many times more rays are taken in.
-const MAX_ROUNDS: usize = 6;
+const MAX_ROUNDS: usize = 12;
+/// The most rays at a node.
+const MAX_RAYS: usize = 64;
 
 /// Σ coefficient·weight = 0, by the number of each weight.
 type Equation = BTreeMap<usize, Rational>;
@@ -30,12 +33,20 @@ type Equation = BTreeMap<usize, Rational>;
 pub(crate) fn search(returns: &Returns, hulls: &[DoubleDescription], limits: &Limits) -> Result<Candidate, Undecided> {
     let rank = returns.coordinates() - hulls[0].lines().len();
     let mut rays: Vec<Vec<Vector>> = hulls.iter().map(DoubleDescription::facets).collect();
+    let (mut limit_rays, mut tried) = (LimitRays::new(returns), Vec::new());
+    for length in 1..=returns.coordinates().max(6) {
+        limit_rays.add_walks(returns, length, limits)?;
+    }
     for _ in 0..MAX_ROUNDS {
-        let Some(products) = products(returns, &rays, rank) else { break };
-        if let Some(sums) = weigh(returns, &products, limits)? {
-            return Ok(Candidate { witness: Witness::Weights, sums: returns.extend_density(sums) });
+        let poles = possible_poles(returns, rays.clone());
+        if poles != tried {
+            let Some(products) = products(returns, &poles, rank) else { break };
+            if let Some(sums) = weigh(returns, &products, limits)? {
+                return Ok(Candidate { witness: Witness::Weights, sums: returns.extend_density(sums) });
+            }
+            tried = poles;
         }
-        if !add_smallest_images(returns, &mut rays) {
+        if !add_smallest_rays(returns, &limit_rays.seeds, &mut rays) {
             break;
         }
     }
@@ -44,20 +55,48 @@ pub(crate) fn search(returns: &Returns, hulls: &[DoubleDescription], limits: &Li
     )))
 }
 
-/// The density may have poles on rays inside the hull. Adds the smallest of the images that are still missing, with
-/// their own images of no greater size, and says whether there were any.
-fn add_smallest_images(returns: &Returns, rays: &mut [Vec<Vector>]) -> bool {
-    let size = |(node, ray): &(usize, Vector)| vector::dot(ray, &returns.cone(*node).centre());
+/// Each arc's target with the image of each ray.
+fn images<'a>(returns: &'a Returns, rays: &'a [Vec<Vector>]) -> impl Iterator<Item = (usize, Vector)> {
+    returns
+        .arcs
+        .iter()
+        .flat_map(|arc| rays[arc.from].iter().map(|ray| (arc.to, vector::primitive(arc.push.apply(ray)))))
+}
+
+/// The density may have poles on rays inside the hull. Adds the smallest of the limit rays and images that are still
+/// missing, with their own images of no greater size, and says whether there were any.
+fn add_smallest_rays(returns: &Returns, seeds: &[(usize, Vector)], rays: &mut [Vec<Vector>]) -> bool {
+    let size = |(node, ray): &(usize, Vector)| {
+        let values = returns.cone(*node).rays().iter().map(|corner| vector::dot(corner, ray)).collect_vec();
+        vector::dot(&values, &values)
+    };
     let mut bound = None;
     loop {
-        let images = returns.arcs.iter().flat_map(|arc| rays[arc.from].iter().map(|ray| (arc.to, vector::primitive(arc.push.apply(ray)))));
-        let mut fresh = images.filter(|(node, ray)| !rays[*node].contains(ray)).unique().collect_vec();
+        let offered = images(returns, rays).chain(seeds.iter().cloned());
+        let mut fresh = offered.filter(|(node, ray)| !rays[*node].contains(ray)).unique().collect_vec();
         bound = bound.or_else(|| fresh.iter().map(size).min());
         fresh.retain(|image| Some(size(image)) <= bound);
-        if fresh.is_empty() || rays.iter().any(|rays| rays.len() > 64) {
+        if fresh.is_empty() || rays.iter().any(|rays| rays.len() > MAX_RAYS) {
             return bound.is_some();
         }
         fresh.into_iter().for_each(|(node, ray)| rays[node].push(ray));
+    }
+}
+
+/// A pole is the image of a pole, and its own image is a pole unless another arc brings the same ray to cancel it.
+fn possible_poles(returns: &Returns, mut rays: Vec<Vec<Vector>>) -> Vec<Vec<Vector>> {
+    loop {
+        let own = rays.iter().enumerate().flat_map(|(node, rays)| rays.iter().map(move |ray| (node, ray.clone())));
+        let (mentions, before) = (images(returns, &rays).chain(own).counts(), rays.iter().map(Vec::len).sum::<usize>());
+        for (node, rays) in rays.iter_mut().enumerate() {
+            let arcs = || returns.outgoing[node].iter().map(|&arc| &returns.arcs[arc]);
+            let cancels =
+                |ray: &Vector| arcs().all(|arc| mentions[&(arc.to, vector::primitive(arc.push.apply(ray)))] > 1);
+            rays.retain(|ray| mentions[&(node, ray.clone())] > 1 && cancels(ray));
+        }
+        if rays.iter().map(Vec::len).sum::<usize>() == before {
+            return rays;
+        }
     }
 }
 

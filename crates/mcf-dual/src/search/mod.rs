@@ -14,6 +14,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dual_path::{DualPath, Symmetry};
+use itertools::Itertools;
 use mcf_check::stored::{DualVertex, Tree};
 use mcf_core::internal::components::quotient;
 use mcf_core::internal::vector::Vector;
@@ -22,7 +23,6 @@ use plan::{Move, Plan};
 use rayon::prelude::*;
 use space::Space;
 use walk::{Stop, Walk};
-use itertools::Itertools;
 
 use crate::hull::convex_hull;
 use crate::returns::Returns;
@@ -75,7 +75,13 @@ impl<'a> Search<'a> {
         self.below(&mut Walk::new(self), &[], most, spend)
     }
 
-    fn below(&self, walk: &mut Walk, prefix: &[DualPath], most: usize, go_on: impl FnMut() -> bool) -> Result<Option<Vec<Found>>, Undecided> {
+    fn below(
+        &self,
+        walk: &mut Walk,
+        prefix: &[DualPath],
+        most: usize,
+        go_on: impl FnMut() -> bool,
+    ) -> Result<Option<Vec<Found>>, Undecided> {
         let mut found = Vec::new();
         let finished = walk.run(prefix, self.plan.steps.len(), go_on, |stop| {
             found.extend(stop.found());
@@ -118,14 +124,19 @@ impl<'a> Search<'a> {
     }
 
     /// Hands out the tasks in order, to one walk on each thread, and joins their results in that order.
-    fn in_parallel<T: Send>(&self, tasks: usize, run: impl Fn(&mut Walk, usize) -> Result<Vec<T>, Undecided> + Sync) -> Result<Vec<T>, Undecided> {
+    fn in_parallel<T: Send>(
+        &self,
+        tasks: usize,
+        run: impl Fn(&mut Walk, usize) -> Result<Vec<T>, Undecided> + Sync,
+    ) -> Result<Vec<T>, Undecided> {
         let next = AtomicUsize::new(0);
         let worker = |_| {
             let mut walk = Walk::new(self);
             let own = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&task| task < tasks);
             own.map(|task| Ok((task, run(&mut walk, task)?))).collect()
         };
-        let results: Vec<Vec<(usize, Vec<T>)>> = (0..rayon::current_num_threads()).into_par_iter().map(worker).collect::<Result<_, Undecided>>()?;
+        let results: Vec<Vec<(usize, Vec<T>)>> =
+            (0..rayon::current_num_threads()).into_par_iter().map(worker).collect::<Result<_, Undecided>>()?;
         Ok(results.into_iter().flatten().sorted_by_key(|result| result.0).flat_map(|result| result.1).collect())
     }
 
@@ -175,9 +186,12 @@ impl<'a> Search<'a> {
 fn bounds(returns: &Returns, invertible: bool, limits: &Limits) -> Vec<Vec<Vector>> {
     let recurrent = || {
         let position = |vertex| VertexId::new(returns.component.partition_point(|&other| other < vertex));
-        quotient(returns.system, returns.component, position).criterion(limits).is_ok_and(|criterion| criterion.implies_ergodic)
+        quotient(returns.system, returns.component, position)
+            .criterion(limits)
+            .is_ok_and(|criterion| criterion.implies_ergodic)
     };
-    let hulls = (invertible && returns.coordinates() <= 12 && recurrent()).then(|| convex_hull(returns, limits).ok()).flatten();
+    let hulls =
+        (invertible && returns.coordinates() <= 12 && recurrent()).then(|| convex_hull(returns, limits).ok()).flatten();
     match hulls.filter(|hulls| hulls.iter().all(|hull| hull.lines().is_empty())) {
         Some(hulls) => hulls.iter().map(|hull| hull.rays().cloned().collect()).collect(),
         None => (0..returns.nodes.len()).map(|node| returns.cone(node).rays().to_vec()).collect(),

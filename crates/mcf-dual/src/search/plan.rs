@@ -139,14 +139,19 @@ impl Builder<'_> {
     }
 }
 
-fn generate_everything<'a>(n: usize, matrices: impl Iterator<Item = &'a Matrix>, limits: &Limits) -> Result<bool, Undecided> {
+fn generate_everything<'a>(
+    n: usize,
+    matrices: impl Iterator<Item = &'a Matrix>,
+    limits: &Limits,
+) -> Result<bool, Undecided> {
     let (mut basis, mut generators) = (vec![Matrix::identity(n)], Vec::new());
     let mut span = Echelon::of([basis[0].entries().to_vec()]);
     for matrix in matrices {
         if span.clone().insert(matrix.entries().to_vec()) {
             generators.push(matrix);
         }
-        let mut queue: VecDeque<Matrix> = basis.iter().filter(|_| generators.last() == Some(&matrix)).map(|element| element * matrix).collect();
+        let mut queue: VecDeque<Matrix> =
+            basis.iter().filter(|_| generators.last() == Some(&matrix)).map(|element| element * matrix).collect();
         while let Some(element) = queue.pop_front() {
             limits.advance(1)?;
             if span.insert(element.entries().to_vec()) {

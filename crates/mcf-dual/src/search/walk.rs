@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use mcf_core::internal::matrix;
 use mcf_core::internal::echelon::Echelon;
+use mcf_core::internal::matrix;
 use mcf_core::{Int, Matrix, Undecided};
 use rustc_hash::FxHashMap;
 
@@ -62,7 +62,12 @@ impl Stop<'_> {
     pub(super) fn found(&self) -> Option<Found> {
         self.space.problem().exact_point()?;
         let right = self.walk.right.iter().map(|(right, _)| right.clone()).collect();
-        Some(Found { paths: self.walk.paths.clone(), right, space: self.space.clone(), symmetry: self.symmetry.clone() })
+        Some(Found {
+            paths: self.walk.paths.clone(),
+            right,
+            space: self.space.clone(),
+            symmetry: self.symmetry.clone(),
+        })
     }
 }
 
@@ -70,7 +75,13 @@ impl<'a> Walk<'a> {
     pub(super) fn new(search: &'a Search<'a>) -> Walk<'a> {
         let (returns, identity) = (search.returns, Matrix::identity(search.returns.coordinates()));
         let right = vec![(identity.clone(), identity); returns.nodes.len()];
-        Walk { search, paths: vec![Vec::new(); returns.arcs.len()], right, cycles: vec![None; returns.arcs.len()], listed: FxHashMap::default() }
+        Walk {
+            search,
+            paths: vec![Vec::new(); returns.arcs.len()],
+            right,
+            cycles: vec![None; returns.arcs.len()],
+            listed: FxHashMap::default(),
+        }
     }
 
     /// Visits each surviving sequence of `depth` choices that begins with `prefix`. `go_on` is asked before each choice;
@@ -139,7 +150,8 @@ impl<'a> Walk<'a> {
     /// An invertible X makes all the A similar to all the B at once, so products of them have equal traces.
     fn may_be_similar(&self, step: usize, a: &Matrix, b: &Matrix) -> bool {
         let earlier = self.search.plan.steps[..step].iter().zip(&self.cycles).take(EARLIER_STEPS);
-        let mut earlier = earlier.filter_map(|pair| if let ((_, Move::Close(a)), Some(b)) = pair { Some((a, b)) } else { None });
+        let mut earlier =
+            earlier.filter_map(|pair| if let ((_, Move::Close(a)), Some(b)) = pair { Some((a, b)) } else { None });
         let fixed = |m: &Matrix| Echelon::of(matrix::minus_scalar(m, &Int::ONE).rows().map(<[Int]>::to_vec)).rank();
         matrix::trace(a) == matrix::trace(b)
             && trace_of_product(a, a) == trace_of_product(b, b)
