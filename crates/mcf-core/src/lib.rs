@@ -22,6 +22,7 @@ mod error;
 mod exact;
 mod graph;
 mod limits;
+mod orbit;
 mod polyhedra;
 mod rule;
 
@@ -38,8 +39,9 @@ pub use graph::induction::{State, Stop};
 pub use graph::natural_extension::NaturalExtension;
 pub use graph::system::{Edge, EdgeId, Label, System, VertexId};
 pub use limits::Limits;
+pub use orbit::{Digit, Orbit, OrbitStep};
 pub use polyhedra::cone::Cone;
-pub use rule::{Branch, Rule, builder::RuleBuilder, orbit::RuleStep};
+pub use rule::{Branch, Rule, builder::RuleBuilder, step::RuleStep};
 
 /// What the other mcf crates share. It is not part of the public API, and may change in any release.
 #[doc(hidden)]

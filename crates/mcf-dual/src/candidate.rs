@@ -21,6 +21,15 @@ pub(crate) enum Failure {
     Unknown(Undecided),
 }
 
+impl std::fmt::Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Failure::None(covered) => f.write_str(covered),
+            Failure::Unknown(undecided) => undecided.fmt(f),
+        }
+    }
+}
+
 impl From<Undecided> for Failure {
     fn from(undecided: Undecided) -> Failure {
         Failure::Unknown(undecided)

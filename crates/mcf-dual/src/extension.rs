@@ -9,7 +9,7 @@ use crate::dual_graph::{self, Notion};
 use crate::outcome::Report;
 use crate::returns::Returns;
 use crate::solver::Component;
-use crate::{Method, Outcome, first_return};
+use crate::{Outcome, first_return};
 
 /// An n-extension of an algorithm's graph. A dual graph of the extension gives a density with n terms at each vertex.
 ///
@@ -115,7 +115,7 @@ impl Extension {
         let proved = candidates.collect::<Result<_, _>>();
         match proved.and_then(|found| Ok(candidate::prove(&self.base, self.algorithm.rule(), &bases, found, limits)?)) {
             Ok(solution) => Outcome::Proved(Box::new(solution)),
-            Err(failure) => Report::default().conclude(Method::Extension, failure),
+            Err(failure) => Report::default().conclude(failure),
         }
     }
 

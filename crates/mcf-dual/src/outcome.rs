@@ -80,16 +80,22 @@ impl Outcome {
     }
 }
 
-/// What was tried, and what was learnt. It prints one line for each method.
+/// What was tried, and what was learnt. It prints the reason, then one line for each method.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
+    reason: String,
     pub(crate) findings: Vec<(Method, String)>,
     pub(crate) hull: Option<(String, Vec<Vec<Int>>)>,
-    pub(crate) timed_out: bool,
+    timed_out: bool,
 }
 
 impl Report {
-    /// Each method that was tried, with what it found.
+    /// Why there is no density: what an exhaustive search covered, or what stopped the search.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+
+    /// Where several methods were tried, each with what it found.
     pub fn findings(&self) -> &[(Method, String)] {
         &self.findings
     }
@@ -104,31 +110,19 @@ impl Report {
         self.timed_out
     }
 
-    pub(crate) fn note(&mut self, method: Method, failure: &Failure) {
-        let finding = match failure {
-            Failure::None(covered) => covered.clone(),
-            Failure::Unknown(undecided) => {
-                self.timed_out |= undecided.timed_out();
-                undecided.to_string()
-            }
-        };
-        if !self.findings.iter().any(|known| known.1 == finding) {
-            self.findings.push((method, finding));
-        }
-    }
-
-    pub(crate) fn conclude(mut self, method: Method, failure: Failure) -> Outcome {
-        self.note(method, &failure);
+    pub(crate) fn conclude(mut self, failure: Failure) -> Outcome {
+        self.reason = failure.to_string();
         match failure {
             Failure::None(_) => Outcome::None(self),
-            Failure::Unknown(_) => Outcome::Unknown(self),
+            Failure::Unknown(undecided) => Outcome::Unknown(Report { timed_out: undecided.timed_out(), ..self }),
         }
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.findings.iter().try_for_each(|(method, finding)| writeln!(f, "{method}: {finding}"))
+        f.write_str(&self.reason)?;
+        self.findings.iter().try_for_each(|(method, finding)| write!(f, "\n  {method}: {finding}"))
     }
 }
 

@@ -26,7 +26,7 @@ pub fn solve(algorithm: &Algorithm, method: Method, limits: &Limits) -> Outcome 
     let mut report = Report::default();
     match attempt(algorithm, method, limits, &mut report) {
         Ok(solution) => Outcome::Proved(Box::new(solution)),
-        Err(failure) => report.conclude(method, failure),
+        Err(failure) => report.conclude(failure),
     }
 }
 
@@ -140,7 +140,9 @@ impl<'a> Component<'a> {
         };
         routes.iter().filter(useful).take_while(|_| self.limits.advance(0).is_ok()).find_map(|&route| {
             let noted = if route == Method::Auto { Method::Domain } else { route };
-            self.run(route, Some(AUTO_CHOICES)).inspect_err(|failure| report.note(noted, failure)).ok()
+            self.run(route, Some(AUTO_CHOICES))
+                .inspect_err(|failure| report.findings.push((noted, failure.to_string())))
+                .ok()
         })
     }
 

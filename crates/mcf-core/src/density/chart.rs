@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::exact::matrix;
 use crate::exact::vector;
 use crate::polyhedra::cone;
+use crate::polyhedra::tiling::inspect;
 use crate::rule::cases::{readings, reordered};
 use crate::{Cone, Int, Matrix, Rational, Rule, Sum, System, Undecided, VertexId};
 
@@ -82,4 +83,34 @@ pub fn normalising_factor<'a>(sums: impl IntoIterator<Item = &'a Sum>) -> Ration
     let coefficients = sums.into_iter().flat_map(Sum::terms).map(|term| term.coefficient().clone()).collect_vec();
     let (numerators, denominator) = vector::clear_denominators(&coefficients);
     Rational::new(denominator, vector::content(&numerators).max(Int::ONE))
+}
+
+/// The same function on cones that do not overlap, as a paper would state it: neighbours with one formula are joined
+/// where their union is convex. `None` if that takes more than `limit` cones.
+pub fn disjoint(pieces: &[Piece], limit: usize) -> Option<Vec<Piece>> {
+    if let [_] = pieces {
+        return Some(pieces.to_vec());
+    }
+    let mut cells = vec![Cone::from_rays(pieces.iter().flat_map(|piece| piece.cone.rays()).cloned())?];
+    for wall in pieces.iter().flat_map(|piece| piece.cone.facets()) {
+        cells =
+            cells.into_iter().flat_map(|cell| <[Option<Cone>; 2]>::from(cone::split(cell, wall))).flatten().collect();
+        if cells.len() > limit {
+            return None;
+        }
+    }
+    let mut result: Vec<Piece> = Vec::new();
+    for cone in cells {
+        let over = pieces.iter().filter(|piece| piece.cone.contains(&cone.centre()));
+        let sum = over.map(|piece| piece.sum.clone()).sum::<Sum>().simplified();
+        result.extend((!sum.terms().is_empty()).then_some(Piece { cone, sum }));
+    }
+    let mut joined = Vec::new();
+    for sum in result.iter().map(Piece::sum).unique() {
+        let parts = result.iter().filter(|piece| piece.sum == *sum).map(|piece| piece.cone.clone()).collect_vec();
+        let hull = Cone::from_rays(parts.iter().flat_map(Cone::rays).cloned())
+            .filter(|hull| inspect(hull, &parts).hole.is_none());
+        joined.extend(hull.map_or(parts, |hull| vec![hull]).into_iter().map(|cone| Piece { cone, sum: sum.clone() }));
+    }
+    Some(joined)
 }

@@ -3,8 +3,8 @@
 pub(crate) mod builder;
 pub(crate) mod cases;
 pub(crate) mod follower_graph;
-pub(crate) mod orbit;
 mod parser;
+pub(crate) mod step;
 mod tokens;
 
 use std::fmt;

@@ -1,0 +1,98 @@
+//! Brings blocks of orbits near their equilibrium, and tests whether time averages along them mean anything.
+
+use mcf_core::{Limits, Undecided};
+use rayon::prelude::*;
+
+use crate::lanes::dynamics::Dynamics;
+use crate::lanes::{Block, LANES};
+
+/// The logarithm of the most that directions may drift apart in an average window. Doubles have 36 to spend.
+const DRIFT: f64 = 8.0;
+const MAX_WINDOW: usize = 24;
+const SEGMENTS: usize = 8;
+/// With a finite measure, about one segment in a thousand is spent at a neutral point. With an infinite one it is most.
+const MAX_STALLED: f64 = 0.04;
+
+/// Why orbits give no estimate.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoEstimate {
+    /// The proved density has infinite mass.
+    #[error("the proved density has infinite mass, so averages per step tend to 0, and only logarithmically")]
+    InfiniteMass,
+    /// This share of the orbits came within 10⁻⁹ of a face of the cone and stayed.
+    #[error("orbits collapse onto a face of the cone: {:.0}% of them ended within 1e-9 of one", .0 * 100.0)]
+    Collapse(f64),
+    /// Orbits spent this share of their time without contracting.
+    #[error("orbits spent {:.0}% of their time lingering without contraction, so the invariant measure appears to be infinite", .0 * 100.0)]
+    Lingering(f64),
+    /// Orbits were lost this many times while they warmed up.
+    #[error("orbits were lost {0} times: the map is only partly defined, or one step uses up the precision of doubles")]
+    Lost(u64),
+    /// A limit was reached, or the input does not allow it.
+    #[error(transparent)]
+    Undecided(#[from] Undecided),
+}
+
+/// A block with the number of steps that it may take between renormalisations.
+pub(crate) struct Warm<'a> {
+    pub(crate) block: Block<'a>,
+    pub(crate) window: usize,
+    stalled: usize,
+}
+
+/// How `steps` steps are shared out: the number of blocks, which depends on nothing else, and the steps of each orbit.
+pub(crate) fn share_out(steps: u64) -> (usize, u64) {
+    let blocks = steps.div_ceil((2 * LANES as u64) << 18).clamp(1, 128) * 2;
+    (blocks as usize, steps.div_ceil(blocks * LANES as u64).max(1))
+}
+
+/// Runs `steps` steps, looking at the limits now and then.
+pub(crate) fn run(block: &mut Block, steps: u64, window: usize, limits: &Limits) -> Result<(), Undecided> {
+    let stretch = 256 * window as u64;
+    (0..steps).step_by(stretch as usize).try_for_each(|done| {
+        block.run(stretch.min(steps - done), window);
+        limits.advance(stretch.min(steps - done) * LANES as u64)
+    })
+}
+
+/// Warms up `blocks` blocks. `dynamics` carries at least one dual vector.
+pub(crate) fn warm_up<'a>(
+    dynamics: &'a Dynamics<'a>,
+    seed: u64,
+    blocks: usize,
+    limits: &Limits,
+) -> Result<Vec<Warm<'a>>, NoEstimate> {
+    let segment = (16 * dynamics.n * dynamics.n).max(2048) as u64;
+    let warm = |number: usize| {
+        let mut block = Block::new(dynamics, seed, number);
+        run(&mut block, 256, 1, limits)?;
+        let spread = |logs: &Vec<f64>| logs[0].abs().max(logs[0] - logs[logs.len() - 1]) / (256 * LANES) as f64;
+        let window = ((DRIFT / block.take_growth().iter().map(spread).sum::<f64>()) as usize).clamp(1, MAX_WINDOW);
+        let mut stalled = 0;
+        for index in 0..SEGMENTS {
+            block.restarts *= u64::from(index >= SEGMENTS / 2);
+            run(&mut block, segment, window, limits)?;
+            let slow = block.take_growth().iter().filter(|logs| logs[0] - logs[1] < DRIFT).count();
+            stalled += if index >= SEGMENTS / 2 { slow } else { 0 };
+        }
+        Ok(Warm { block, window, stalled })
+    };
+    let warm: Vec<Warm> = (0..blocks).into_par_iter().map(warm).collect::<Result<_, Undecided>>()?;
+    let lost: u64 = warm.iter().map(|warm| warm.block.restarts).sum();
+    if lost > 4 * blocks as u64 { Err(NoEstimate::Lost(lost)) } else { Ok(warm) }
+}
+
+/// What the warm-up says against time averages, if anything.
+pub(crate) fn objection(warm: &[Warm]) -> Option<NoEstimate> {
+    let lanes = (warm.len() * LANES) as f64;
+    let stalled = warm.iter().map(|warm| warm.stalled).sum::<usize>() as f64 / (lanes * (SEGMENTS / 2) as f64);
+    let on_face =
+        |warm: &Warm| (0..LANES).filter(|&lane| warm.block.position(lane).1.any(|entry| entry < 1e-9)).count();
+    let collapsed = warm.iter().map(on_face).sum::<usize>() as f64 / lanes;
+    if collapsed > 0.25 {
+        Some(NoEstimate::Collapse(collapsed))
+    } else {
+        (stalled > MAX_STALLED).then_some(NoEstimate::Lingering(stalled))
+    }
+}
