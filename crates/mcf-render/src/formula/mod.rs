@@ -1,0 +1,186 @@
+//! Densities as a paper would state them: in plain text, in LaTeX, and for SymPy.
+
+pub(crate) mod notation;
+mod series;
+mod statement;
+
+use itertools::Itertools;
+use mcf_core::{Density, Rule};
+pub use notation::Notation;
+use statement::{Equation, Statement, Subject};
+
+use crate::escape;
+
+/// The most equations, and the most summands of each, in a summary.
+const SUMMARY: usize = 24;
+
+/// The whole density: in the rule's coordinates if it has a rule, and else at each vertex.
+pub fn formula(density: &Density, notation: Notation) -> String {
+    let statement = Statement::new(density, notation, usize::MAX);
+    match notation {
+        Notation::Text => text(density, &statement),
+        Notation::Latex => latex(density, &statement),
+        Notation::Sympy => sympy(density, &statement),
+    }
+}
+
+/// As [`formula`] in plain text, cut to about a screen; and whether anything was left out.
+pub fn summary(density: &Density) -> (String, bool) {
+    let mut statement = Statement::new(density, Notation::Text, SUMMARY);
+    let size = |equation: &Equation| equation.summands.iter().map(String::len).sum::<usize>();
+    if statement.equations.iter().map(size).sum::<usize>() > 4_000 {
+        statement = Statement::new(density, Notation::Text, 3);
+    }
+    (
+        text(density, &statement),
+        statement.omitted > 0 || statement.equations.iter().any(|equation| equation.omitted > 0),
+    )
+}
+
+/// `x0 > x1 > x2` for a sorted rule.
+fn order(density: &Density, dots: &str) -> Option<String> {
+    let n = density.rule().filter(|rule| rule.is_sorted()).map(Rule::coordinates)?;
+    Some(if n > 5 { format!("x0 > x1 > {dots} > x{}", n - 1) } else { (0..n).map(|i| format!("x{i}")).join(" > ") })
+}
+
+fn left_side(subject: &Subject, notation: Notation) -> String {
+    match subject {
+        Subject::Rule => "h".to_owned(),
+        Subject::Vertex(name) => notation.vertex(name),
+        Subject::Helper(letter, number) => notation.expression(&format!("{letter}{number}")),
+    }
+}
+
+/// The sentences under the equations.
+fn remarks(density: &Density, statement: &Statement) -> Vec<String> {
+    let restricted = statement
+        .equations
+        .iter()
+        .any(|equation| matches!(equation.subject, Subject::Rule) && !equation.walls.is_empty());
+    let remarks = [
+        (statement.overlapping, "The lines for h add up, each on its cone.".to_owned()),
+        (restricted && !statement.overlapping, "h is 0 elsewhere.".to_owned()),
+        (
+            statement.recursive,
+            "The f are the least non-negative solution: each is a sum over the words of an automaton.".to_owned(),
+        ),
+        (
+            statement.transient > 0 && density.rule().is_none(),
+            format!("h is 0 at the transient vertices ({}).", statement.transient),
+        ),
+    ];
+    remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1).collect()
+}
+
+fn conditions(density: &Density, equation: &Equation, dots: &str) -> Vec<String> {
+    order(density, dots)
+        .filter(|_| matches!(equation.subject, Subject::Rule))
+        .into_iter()
+        .chain(equation.walls.iter().cloned())
+        .collect()
+}
+
+fn text(density: &Density, statement: &Statement) -> String {
+    let mut lines = Vec::new();
+    for equation in &statement.equations {
+        let left = format!("{}(x)", left_side(&equation.subject, Notation::Text));
+        let margin = " ".repeat(left.chars().count().min(24));
+        let more = (equation.omitted > 0)
+            .then(|| format!("... ({} terms in all)", equation.summands.len() + equation.omitted));
+        lines.push(format!(
+            "{left} = {}",
+            equation.summands.iter().cloned().chain(more).join(&format!("\n{margin} + "))
+        ));
+        let conditions = conditions(density, equation, "...");
+        lines.extend((!conditions.is_empty()).then(|| format!("{margin}   on {}", conditions.join(", "))));
+    }
+    lines.extend((statement.omitted > 0).then(|| format!("... ({} more equations)", statement.omitted)));
+    lines.into_iter().chain(remarks(density, statement)).map(|line| line + "\n").collect()
+}
+
+fn latex(density: &Density, statement: &Statement) -> String {
+    let display = |equation: &Equation| {
+        let conditions = conditions(density, equation, "\\dots")
+            .iter()
+            .map(|condition| Notation::Latex.expression(condition))
+            .join(", \\quad ");
+        let support =
+            if conditions.is_empty() { conditions } else { format!(" \\\\\n  &\\qquad \\text{{on }} {conditions}") };
+        format!(
+            "{}(x) &= {}{support}",
+            left_side(&equation.subject, Notation::Latex),
+            equation.summands.join(" \\\\\n  &\\quad + ")
+        )
+    };
+    let displays = statement
+        .equations
+        .iter()
+        .map(|equation| format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", display(equation)));
+    format!(
+        "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\allowdisplaybreaks\n\\begin{{document}}\n{}\\end{{document}}\n",
+        displays.chain(remarks(density, statement).into_iter().map(|remark| remark + "\n")).join("")
+    )
+}
+
+/// A list is added up by `Add`, because Python's compiler recurses on a long chain of `+`.
+fn python_sum(summands: &[String]) -> String {
+    match summands {
+        [only] => only.clone(),
+        _ => format!("Add(\n{})", summands.iter().map(|summand| format!("    {summand},\n")).join("")),
+    }
+}
+
+fn sympy(density: &Density, statement: &Statement) -> String {
+    let coordinates = (0..density.system().coordinates()).map(|i| format!("x{i}")).join(", ");
+    let mut lines =
+        vec!["from sympy import *\n".to_owned(), format!("{coordinates} = symbols(\"{coordinates}\", positive=True)")];
+    if !density.covers().is_empty() {
+        let indices = ["k".to_owned()].into_iter().chain((1..=8).map(|j| format!("k{j}"))).join(", ");
+        lines.push(format!(
+            "{indices} = symbols(\"{indices}\", integer=True, nonnegative=True)\nx = Matrix([{coordinates}])"
+        ));
+    }
+    if statement.recursive {
+        lines.push("DEPTH = 6  # The sums over words stop after this many edges, so they are lower bounds.".to_owned());
+    }
+    let guarded = |equation: &Equation| match equation.walls.as_slice() {
+        [] => python_sum(&equation.summands),
+        walls => format!("Piecewise(({}, And({})), (0, True))", python_sum(&equation.summands), walls.join(", ")),
+    };
+    let (mut at_vertices, mut on_rule) = (Vec::new(), Vec::new());
+    for equation in &statement.equations {
+        let body = python_sum(&equation.summands).replace('\n', "\n    ");
+        match equation.subject {
+            Subject::Helper('f', number) => {
+                lines.push(format!("\n\ndef f{number}(x, depth):\n    return 0 if depth == 0 else {body}"))
+            }
+            Subject::Helper(letter, number) => {
+                lines.push(format!("\n\ndef {letter}{number}(x):\n    {coordinates} = x\n    return {body}"))
+            }
+            Subject::Vertex(name) => at_vertices.push(format!(
+                "    {}: {},\n",
+                escape::python(name),
+                guarded(equation).replace('\n', "\n    ")
+            )),
+            Subject::Rule => on_rule.push(guarded(equation)),
+        }
+    }
+    let system = density.system();
+    let transient = system.vertices().filter(|&vertex| density.at(vertex).is_some_and(|sum| sum.terms().is_empty()));
+    let zeros = transient.map(|vertex| format!("    {}: S(0),\n", escape::python(system.name(vertex))));
+    if !at_vertices.is_empty() {
+        lines.push(format!(
+            "\n# The density at each vertex.\nh = {{\n{}}}",
+            at_vertices.iter().cloned().chain(zeros).join("")
+        ));
+    }
+    if !at_vertices.is_empty() && !on_rule.is_empty() {
+        lines.push(
+            "\n\ndef at(vertex, h=h):\n    return lambda y: h[vertex].subs(dict(zip(x, y)), simultaneous=True)\n"
+                .to_owned(),
+        );
+    }
+    lines.extend(order(density, "...").map(|order| format!("\n# For {order}.")));
+    lines.extend((!on_rule.is_empty()).then(|| format!("h = {}", python_sum(&on_rule))));
+    lines.into_iter().map(|line| line + "\n").collect()
+}

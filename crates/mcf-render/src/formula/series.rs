@@ -1,0 +1,155 @@
+//! The words of an automaton whose loops do not meet, as sums over integers.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use mcf_core::internal::cover::Cover;
+use mcf_core::internal::matrix;
+use mcf_core::internal::vector::{self, Vector};
+use mcf_core::{EdgeId, Int, Matrix, Rational, System, Term};
+
+use super::Notation;
+
+/// The most families that are written out for one vertex.
+const MAX_FAMILIES: usize = 200;
+/// The longest period with which a loop is split into unipotent ones.
+const MAX_PERIOD: usize = 12;
+
+/// The words with the matrices Aᵣ Bᵣ^kᵣ ⋯ A₁ B₁^k₁ A₀, which end in the class `class`.
+#[derive(Clone)]
+pub(super) struct Family {
+    first: Matrix,
+    /// Each Bⱼ with its Aⱼ.
+    loops: Vec<(Matrix, Matrix)>,
+    class: usize,
+}
+
+impl Family {
+    fn then(&self, matrix: &Matrix) -> Family {
+        let mut longer = self.clone();
+        let last = longer.loops.last_mut().map_or(&mut longer.first, |(_, after)| after);
+        *last = matrix * last;
+        longer
+    }
+
+    /// Whether its forms are polynomials in the indices.
+    pub(super) fn is_polynomial(&self) -> bool {
+        self.loops.iter().all(|(turn, _)| is_unipotent(turn))
+    }
+
+    /// Its summands. Where a loop is not unipotent they are written through the class's density, `g(Mx)`.
+    pub(super) fn summands(&self, cover: &Cover, notation: Notation, first_class: usize) -> Vec<String> {
+        let name = |j: usize| if self.loops.len() == 1 { "k".to_owned() } else { format!("k{}", j + 1) };
+        let indices = (0..self.loops.len()).map(|j| notation.expression(&name(j))).collect_vec();
+        let volume =
+            self.loops.iter().fold(self.first.determinant(), |volume, (_, after)| volume * after.determinant()).abs();
+        if self.is_polynomial() {
+            let summand = |term: &Term| {
+                let forms = term
+                    .printed_forms()
+                    .into_iter()
+                    .map(|form| self.polynomial(form.coefficients(), &indices, notation));
+                notation.series(
+                    &indices,
+                    &notation.fraction(&(term.coefficient() * &Rational::from(volume.clone())), forms),
+                )
+            };
+            return cover.classes[self.class].terms.terms().iter().map(summand).collect();
+        }
+        let plain = |matrix: &Matrix| (*matrix != Matrix::identity(matrix.size())).then(|| notation.matrix(matrix));
+        let turns = self
+            .loops
+            .iter()
+            .zip(&indices)
+            .rev()
+            .flat_map(|((turn, after), k)| [plain(after), Some(notation.power(&notation.matrix(turn), k))]);
+        let argument = notation.product(turns.flatten().chain(plain(&self.first)).chain(["x".to_owned()]));
+        let growth = self
+            .loops
+            .iter()
+            .zip(&indices)
+            .map(|((turn, _), k)| (turn.determinant().abs(), k))
+            .filter(|(base, _)| !base.is_one());
+        let factors = (!volume.is_one())
+            .then(|| volume.to_string())
+            .into_iter()
+            .chain(growth.map(|(base, k)| notation.power(&base.to_string(), k)));
+        let call = format!("{}({argument})", notation.expression(&format!("g{}", first_class + self.class)));
+        vec![notation.series(&indices, &notation.product(factors.chain([call])))]
+    }
+
+    /// x ↦ ⟨form, Mx⟩, from (I + N)ᵏ = Σ binomial(k, i)·Nⁱ.
+    fn polynomial(&self, form: &[Int], indices: &[String], notation: Notation) -> String {
+        let mut parts: BTreeMap<Vec<usize>, Vector> = BTreeMap::from([(Vec::new(), form.to_vec())]);
+        for (turn, after) in self.loops.iter().rev() {
+            let nilpotent = matrix::minus_scalar(turn, &Int::ONE);
+            for (degrees, form) in std::mem::take(&mut parts) {
+                let powers = std::iter::successors(Some(after.apply_transposed(&form)), |form| {
+                    Some(nilpotent.apply_transposed(form))
+                });
+                parts.extend(
+                    powers
+                        .take_while(|form| !vector::is_zero(form))
+                        .enumerate()
+                        .map(|(i, form)| ([degrees.as_slice(), &[i]].concat(), form)),
+                );
+            }
+        }
+        let part = |(degrees, form): (&Vec<usize>, &Vector)| {
+            let binomials = degrees
+                .iter()
+                .rev()
+                .zip(indices)
+                .filter(|(degree, _)| **degree > 0)
+                .map(|(&degree, k)| notation.binomial(k, degree));
+            let form = notation.form(&self.first.apply_transposed(form));
+            if degrees.iter().all(|&degree| degree == 0) {
+                form
+            } else {
+                notation.product(binomials.chain([Notation::bracketed(&form)]))
+            }
+        };
+        parts.iter().map(part).join(" + ")
+    }
+}
+
+fn is_unipotent(turn: &Matrix) -> bool {
+    let nilpotent = matrix::minus_scalar(turn, &Int::ONE);
+    vector::is_zero((1..turn.size()).fold(nilpotent.clone(), |power, _| &power * &nilpotent).entries())
+}
+
+/// The accepted words from `start`; `None` if they make too many families. No state lies on two loops.
+pub(super) fn families(system: &System, cover: &Cover, start: usize) -> Option<Vec<Family>> {
+    let (loops, identity) = (cover.loops(), Matrix::identity(system.coordinates()));
+    let step = |edge: EdgeId| system.edge(edge).matrix();
+    let (mut open, mut done) =
+        (vec![(start, Family { first: identity.clone(), loops: Vec::new(), class: 0 })], Vec::new());
+    while let Some((entry, mut family)) = open.pop() {
+        if cover.states[entry].accepting {
+            done.push(Family { class: cover.states[entry].class, ..family });
+            continue;
+        }
+        let cycle = std::iter::successors(Some(entry), |&state| {
+            loops[state].first().map(|next| next.1).filter(|&next| next != entry)
+        })
+        .collect_vec();
+        let mut period = 1;
+        if !loops[entry].is_empty() {
+            let turn = cycle.iter().fold(identity.clone(), |product, &state| step(loops[state][0].0) * &product);
+            let mut powers = std::iter::successors(Some(turn.clone()), |power| Some(power * &turn)).take(MAX_PERIOD);
+            let (exponent, power) = powers.find_position(is_unipotent).unwrap_or((0, turn.clone()));
+            family.loops.push((power, identity.clone()));
+            period += exponent;
+        }
+        for &state in cycle.iter().cycle().take(period * cycle.len()) {
+            let exits = cover.states[state].next.iter().filter(|next| !loops[state].contains(next));
+            open.extend(exits.map(|&(edge, next)| (next, family.then(step(edge)))));
+            family = loops[state].first().map_or_else(|| family.clone(), |&(edge, _)| family.then(step(edge)));
+        }
+        if open.len() + done.len() > MAX_FAMILIES {
+            return None;
+        }
+    }
+    done.sort_by_key(|family| family.loops.len());
+    Some(done)
+}

@@ -1,0 +1,152 @@
+//! What there is to say about a density, before it is laid out in a language.
+
+use itertools::Itertools;
+use mcf_core::internal::chart;
+use mcf_core::internal::cover::Cover;
+use mcf_core::{Density, Kind, Sum, VertexId};
+
+use super::notation::walls;
+use super::{Notation, series};
+
+/// The most cones into which overlapping pieces are cut for printing.
+const MAX_CELLS: usize = 200;
+
+/// The left-hand side of an equation.
+pub(super) enum Subject<'a> {
+    /// The density in the rule's coordinates.
+    Rule,
+    Vertex(&'a str),
+    /// The density `g` of a class of a merged graph, or the sum `f` over the words from a state.
+    Helper(char, usize),
+}
+
+pub(super) struct Equation<'a> {
+    pub(super) subject: Subject<'a>,
+    pub(super) summands: Vec<String>,
+    /// The summands that were left out of a summary.
+    pub(super) omitted: usize,
+    /// Where it holds, as plain inequalities.
+    pub(super) walls: Vec<String>,
+}
+
+pub(super) struct Statement<'a> {
+    pub(super) equations: Vec<Equation<'a>>,
+    /// The equations that were left out of a summary.
+    pub(super) omitted: usize,
+    /// Whether the pieces overlap, and add up.
+    pub(super) overlapping: bool,
+    /// Whether the helpers `f` refer to one another, and are the least non-negative solution.
+    pub(super) recursive: bool,
+    pub(super) transient: usize,
+}
+
+impl<'a> Statement<'a> {
+    /// At most `most` equations of at most `most` summands.
+    pub(super) fn new(density: &'a Density, notation: Notation, most: usize) -> Statement<'a> {
+        let mut statement =
+            Statement { equations: Vec::new(), omitted: 0, overlapping: false, recursive: false, transient: 0 };
+        let rational = |subject, sum: &Sum, walls| Equation {
+            subject,
+            summands: sum.terms().iter().take(most).map(|term| notation.term(term)).collect(),
+            omitted: sum.terms().len().saturating_sub(most),
+            walls,
+        };
+        if let Some(pieces) = density.formula() {
+            let disjoint = chart::disjoint(pieces, MAX_CELLS);
+            statement.overlapping = disjoint.is_none();
+            for piece in disjoint.as_deref().unwrap_or(pieces) {
+                statement.equations.push(rational(Subject::Rule, piece.sum(), walls(piece.cone(), density.rule())));
+            }
+        } else {
+            let system = density.system();
+            let own_walls = |vertex: VertexId| walls(system.cone(vertex), None);
+            for vertex in system.vertices().filter(|&vertex| density.at(vertex).is_some()) {
+                match density.at(vertex).filter(|sum| !sum.terms().is_empty()) {
+                    Some(_) if statement.equations.len() >= most => statement.omitted += 1,
+                    Some(sum) => {
+                        statement.equations.push(rational(Subject::Vertex(system.name(vertex)), sum, own_walls(vertex)))
+                    }
+                    None => statement.transient += 1,
+                }
+            }
+            if density.rule().is_some() && density.kind() != Kind::Rational {
+                statement.overlapping = true;
+                statement.equations.extend(density.sheets().iter().map(|sheet| Equation {
+                    subject: Subject::Rule,
+                    summands: vec![notation.call_vertex(system.name(sheet.vertex), &sheet.matrix)],
+                    omitted: 0,
+                    walls: walls(&sheet.cone, density.rule()),
+                }));
+            }
+            let mut offsets = (0, 0);
+            for cover in density.covers() {
+                let used = statement.add_cover(density, cover, notation, offsets);
+                let classes = cover.classes.iter().enumerate().filter(|_| used);
+                statement.equations.extend(
+                    classes.map(|(index, class)| {
+                        rational(Subject::Helper('g', offsets.0 + index), &class.terms, Vec::new())
+                    }),
+                );
+                offsets = (offsets.0 + cover.classes.len(), offsets.1 + cover.states.len());
+            }
+        }
+        statement.omitted += statement.equations.len().saturating_sub(most);
+        statement.equations.truncate(most);
+        statement
+    }
+
+    /// Adds the vertices of a cover, and says whether the densities of its classes are referred to. `offsets` are the first
+    /// free numbers for the helpers `g` and `f`.
+    fn add_cover(&mut self, density: &'a Density, cover: &Cover, notation: Notation, offsets: (usize, usize)) -> bool {
+        let system = density.system();
+        let starts = cover
+            .states
+            .iter()
+            .enumerate()
+            .filter(|(_, state)| state.vertices.len() == 1)
+            .map(|(index, state)| (state.vertices[0], index));
+        let at_vertex = |vertex: VertexId, summands| Equation {
+            subject: Subject::Vertex(system.name(vertex)),
+            summands,
+            omitted: 0,
+            walls: walls(system.cone(vertex), None),
+        };
+        let families = |(vertex, start)| Some((vertex, series::families(system, cover, start)?));
+        let explicit: Option<Vec<_>> = (cover.kind() == Kind::Series && cover.states.len() <= 2_000)
+            .then(|| starts.clone().map(families).collect())
+            .flatten();
+        if let Some(explicit) = explicit {
+            for (vertex, families) in &explicit {
+                self.equations.push(at_vertex(
+                    *vertex,
+                    families.iter().flat_map(|family| family.summands(cover, notation, offsets.0)).collect(),
+                ));
+            }
+            return explicit.iter().flat_map(|(_, families)| families).any(|family| !family.is_polynomial());
+        }
+        self.recursive = true;
+        let helper = |state: usize| {
+            if cover.states[state].accepting {
+                ('g', offsets.0 + cover.states[state].class)
+            } else {
+                ('f', offsets.1 + state)
+            }
+        };
+        self.equations
+            .extend(starts.map(|(vertex, start)| at_vertex(vertex, vec![notation.call(helper(start), None)])));
+        for (index, state) in cover.states.iter().enumerate().filter(|(_, state)| !state.accepting) {
+            let summands = state
+                .next
+                .iter()
+                .map(|&(edge, next)| notation.call(helper(next), Some(system.edge(edge).matrix())))
+                .collect_vec();
+            self.equations.push(Equation {
+                subject: Subject::Helper('f', offsets.1 + index),
+                summands,
+                omitted: 0,
+                walls: Vec::new(),
+            });
+        }
+        true
+    }
+}

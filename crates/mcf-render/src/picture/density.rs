@@ -1,0 +1,207 @@
+//! A density as a curve (d = 1) or a heat map (d = 2), from a formula or from values on cells.
+
+use itertools::Itertools;
+use mcf_core::internal::chart;
+use mcf_core::internal::triangulation::triangulate;
+use mcf_core::internal::vector::{self, Vector};
+use mcf_core::{Cone, Int, Piece, Sum};
+
+use super::canvas::{Anchor, Canvas, Heading, INK, Picture, Spot, polygon};
+use super::contour::Samples;
+use super::frame::{Frame, Viewport};
+use super::palette;
+use crate::Error;
+
+/// The colours of a heat map.
+const BANDS: usize = 16;
+
+/// A picture of a density on a simplex. Values are shown on the section through the simplex's primitive rays: x0 = 1 for
+/// sorted vectors, and x0 + … + xd = 1 for the positive cone.
+pub struct DensityPlot {
+    region: Cone,
+    frame: Frame,
+    pieces: Vec<Piece>,
+    cells: Vec<(Vec<Vector>, f64)>,
+}
+
+fn value(sum: &Sum, x: &[f64]) -> f64 {
+    let form = |form: &mcf_core::Form| {
+        form.coefficients().iter().zip(x).map(|(weight, x)| weight.to_f64() * x).sum::<f64>().max(1e-9)
+    };
+    sum.terms().iter().map(|term| term.coefficient().to_f64() / term.forms().iter().map(form).product::<f64>()).sum()
+}
+
+fn mixture<R: AsRef<[f64]>>(points: &[R], weights: &[f64]) -> Vec<f64> {
+    (0..points[0].as_ref().len())
+        .map(|i| points.iter().zip(weights).map(|(point, weight)| point.as_ref()[i] * weight).sum())
+        .collect()
+}
+
+/// Three significant digits.
+fn label(value: f64) -> String {
+    format!("{value:.2e}").parse::<f64>().map_or_else(
+        |_| String::new(),
+        |rounded| {
+            if (1e-3..1e5).contains(&rounded) || rounded == 0.0 { rounded.to_string() } else { format!("{rounded:e}") }
+        },
+    )
+}
+
+impl DensityPlot {
+    /// An empty picture of `region`.
+    ///
+    /// # Errors
+    /// Unless it has two or three coordinates.
+    pub fn new(region: &Cone) -> Result<DensityPlot, Error> {
+        if region.rays()[0].len() > 3 {
+            return Err(Error::new(
+                "densities are drawn for d = 1 and 2; in higher dimension a histogram gives the numbers",
+            ));
+        }
+        Ok(DensityPlot {
+            region: region.clone(),
+            frame: Frame::new(region.rays(), &[], None),
+            pieces: Vec::new(),
+            cells: Vec::new(),
+        })
+    }
+
+    /// Adds a sum of terms on a cone.
+    pub fn add_sum(&mut self, cone: &Cone, sum: &Sum) {
+        self.pieces.push(Piece::new(cone.clone(), sum.clone()));
+    }
+
+    /// Adds a cell, with the density at its centre on the section x0 + … + xd = 1.
+    pub fn add_cell(&mut self, rays: &[Vec<Int>], density: f64) {
+        let on_simplex = rays
+            .iter()
+            .map(|ray| ray.iter().map(|entry| entry.to_f64() / vector::size(ray).to_f64()).collect_vec())
+            .collect_vec();
+        let size: f64 = self.on_section(&self.frame.weights(&mixture(&on_simplex, &[1.0; 3]))).iter().sum();
+        self.cells.push((rays.to_vec(), rays.iter().fold(density, |density, _| density / size)));
+    }
+
+    fn on_section(&self, weights: &[f64]) -> Vec<f64> {
+        mixture(&self.region.rays().iter().map(|ray| vector::to_f64(ray)).collect_vec()[..weights.len()], weights)
+    }
+
+    /// The picture. `what` says where the values come from.
+    pub fn finish(mut self, title: &str, what: &str) -> Picture {
+        self.pieces = chart::disjoint(&self.pieces, 200).unwrap_or(self.pieces);
+        let n = self.region.rays()[0].len();
+        let section = if self.region == Cone::positive(n) {
+            (0..n).map(|i| format!("x{i}")).join(" + ") + " = 1"
+        } else if self.region.rays().iter().all(|ray| ray[0].is_one()) {
+            "x0 = 1".to_owned()
+        } else {
+            "the section through the corners".to_owned()
+        };
+        let heading = Heading { title, subtitle: &format!("Invariant density on {section}: {what}") };
+        if n == 2 { self.curve(heading) } else { self.heat_map(heading) }
+    }
+
+    fn curve(&self, heading: Heading) -> Picture {
+        let ends = |rays: &[Vector]| {
+            self.frame.of_rays(rays).iter().map(|point| point[1]).minmax().into_option().unwrap_or_default()
+        };
+        let smooth = self.pieces.iter().map(|piece| {
+            let (low, high) = ends(piece.cone().rays());
+            (0..=200)
+                .map(|k| low + (high - low) * f64::from(k) / 200.0)
+                .map(|t| (t, value(piece.sum(), &self.on_section(&[1.0 - t, t]))))
+                .collect_vec()
+        });
+        let steps =
+            self.cells.iter().map(|(rays, value)| (ends(rays), *value)).sorted_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        let curves = smooth
+            .chain([steps.flat_map(|((low, high), value)| [(low, value), (high, value)]).collect()])
+            .filter(|curve| !curve.is_empty())
+            .collect_vec();
+        // A pole runs off the top.
+        let sorted = curves.iter().flatten().map(|point| point.1).sorted_by(f64::total_cmp).collect_vec();
+        let highest = sorted.last().map_or(1.0, |largest| largest.min(2.0 * sorted[sorted.len() * 9 / 10])).max(1e-300);
+        let decade = libm::exp10(libm::floor(libm::log10(highest / 5.0)));
+        let tick = [1.0, 2.0, 5.0, 10.0]
+            .map(|digit| digit * decade)
+            .into_iter()
+            .find(|tick| 5.001 * tick >= highest)
+            .unwrap_or(decade);
+        let ticks = (highest / tick - 1e-6).ceil().max(1.0);
+        let place = |(t, value): Spot| (80.0 + 500.0 * t, 400.0 - 320.0 * (value / (ticks * tick)).min(1.0));
+        let mut canvas = Canvas::new(620.0, 460.0, heading);
+        for value in (0..=ticks as usize).map(|k| k as f64 * tick) {
+            canvas.line(&[place((0.0, value)), place((1.0, value))], "#dddddd", 1.0);
+            canvas.text((72.0, place((0.0, value)).1), 12.0, Anchor::End, &label(value));
+        }
+        for t in (0..=5).map(|k| f64::from(k) / 5.0) {
+            canvas.line(&[(place((t, 0.0)).0, 400.0), (place((t, 0.0)).0, 405.0)], INK, 1.0);
+            canvas.text((place((t, 0.0)).0, 416.0), 12.0, Anchor::Middle, &label(self.on_section(&[1.0 - t, t])[1]));
+        }
+        for (t, ray) in [0.0, 1.0].into_iter().zip(self.region.rays()) {
+            canvas.text((place((t, 0.0)).0, 438.0), 12.0, Anchor::Middle, &vector::display(ray));
+        }
+        canvas.text((330.0, 438.0), 13.0, Anchor::Middle, "x1");
+        canvas.text((22.0, 240.0), 13.0, Anchor::Middle, "h");
+        canvas.line(&[(80.0, 80.0), (80.0, 400.0), (580.0, 400.0)], INK, 1.0);
+        for part in curves
+            .iter()
+            .flat_map(|curve| curve.split(|point| point.1 > 1.001 * ticks * tick))
+            .filter(|part| part.len() > 1)
+        {
+            canvas.line(&part.iter().map(|&point| place(point)).collect_vec(), palette::distinct(0), 2.0);
+        }
+        canvas.finish()
+    }
+
+    fn heat_map(&self, heading: Heading) -> Picture {
+        let outline = self.frame.of_rays(self.region.rays());
+        let viewport = Viewport::new(&outline, (60.0, 92.0), (440.0, 381.0));
+        let mut samples = Vec::new();
+        for (piece, rays) in
+            self.pieces.iter().flat_map(|piece| triangulate(piece.cone()).into_iter().map(move |rays| (piece, rays)))
+        {
+            let corners = self.frame.of_rays(&rays);
+            // The value is taken a little inside, so that a pole on the boundary stays finite.
+            let sample = |weights: [f64; 3]| {
+                let inside = mixture(&corners, &weights.map(|weight| (weight + 0.002) / 1.006));
+                (viewport.place(&mixture(&corners, &weights)), libm::log(value(piece.sum(), &self.on_section(&inside))))
+            };
+            samples.push(Samples::new(sample));
+        }
+        let cells =
+            self.cells.iter().filter(|cell| cell.1 > 0.0).map(|(rays, value)| (rays, libm::log(*value))).collect_vec();
+        let sorted = samples
+            .iter()
+            .flat_map(Samples::values)
+            .chain(cells.iter().map(|cell| cell.1))
+            .sorted_by(f64::total_cmp)
+            .collect_vec();
+        let low = sorted.get(sorted.len() / 200).copied().unwrap_or_default();
+        let width = (sorted.get(sorted.len() * 97 / 100).copied().unwrap_or_default() - low).max(0.02) / BANDS as f64;
+        let mut canvas = Canvas::new(640.0, 520.0, heading);
+        for band in 0..BANDS {
+            let (colour, level) = (palette::ramp(band as f64 / (BANDS - 1) as f64), low + width * band as f64);
+            let smooth = samples.iter().map(|samples| samples.above(if band == 0 { f64::MIN } else { level }));
+            let own = cells.iter().filter(|cell| (((cell.1 - low) / width) as usize).min(BANDS - 1) == band);
+            let data = smooth.chain(own.map(|cell| polygon(&viewport.hull(&self.frame.of_rays(cell.0))))).join("");
+            canvas.path(&data, &colour, Some((&colour, 0.4)));
+            canvas.rectangle((550.0, 440.0 - 20.0 * (band + 1) as f64), (18.0, 20.3), &colour);
+        }
+        for band in (0..=BANDS).step_by(4) {
+            let more = if band == BANDS { "≥ " } else { "" };
+            canvas.text(
+                (574.0, 440.0 - 20.0 * band as f64),
+                12.0,
+                Anchor::Start,
+                &format!("{more}{}", label(libm::exp(low + width * band as f64))),
+            );
+        }
+        canvas.text((572.0, 98.0), 12.0, Anchor::Middle, "h, log scale");
+        viewport.outline(
+            &mut canvas,
+            &outline,
+            &self.region.rays().iter().map(|ray| vector::display(ray)).collect_vec(),
+        );
+        canvas.finish()
+    }
+}

@@ -1,0 +1,13 @@
+//! Pictures, drawn as SVG.
+
+pub(crate) mod canvas;
+mod contour;
+pub(crate) mod cylinders;
+pub(crate) mod density;
+pub(crate) mod diagram;
+pub(crate) mod domain;
+mod frame;
+pub(crate) mod graph;
+mod layout;
+mod palette;
+mod scene;
