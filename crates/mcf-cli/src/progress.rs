@@ -1,0 +1,58 @@
+//! A progress bar for long runs on a terminal, and the last resort of the time limit.
+
+use std::io::IsTerminal;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use mcf_core::Limits;
+
+use crate::exit::{Failure, Status};
+use crate::output;
+
+/// Runs that are over by then show nothing.
+const DELAY: Duration = Duration::from_millis(500);
+/// How long after the time limit a computation that does not look at it is ended.
+const GRACE: Duration = Duration::from_millis(500);
+
+static BAR: OnceLock<ProgressBar> = OnceLock::new();
+
+/// Shows the progress of `limits` until the first output, out of `total` if that is known.
+pub fn watch(limits: &Limits, total: Option<u64>) {
+    if !std::io::stderr().is_terminal() {
+        return;
+    }
+    let template = if total.is_some() {
+        "{bar:32} {human_pos}/{human_len}  {elapsed}"
+    } else {
+        "{spinner} {human_pos} steps  {elapsed}"
+    };
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let (bar, limits) = (
+        BAR.get_or_init(|| total.map_or_else(ProgressBar::no_length, ProgressBar::new).with_style(style)),
+        limits.clone(),
+    );
+    std::thread::spawn(move || {
+        std::thread::sleep(DELAY);
+        while !bar.is_finished() {
+            bar.set_position(total.unwrap_or(u64::MAX).min(limits.progress()));
+            std::thread::sleep(DELAY / 5);
+        }
+    });
+}
+
+pub fn clear() {
+    if let Some(bar) = BAR.get().filter(|bar| !bar.is_finished()) {
+        bar.finish_and_clear();
+    }
+}
+
+/// The searches stop by themselves at the limit. This also ends one long step inside a library, such as a linear program.
+pub fn enforce(timeout: Duration) {
+    std::thread::spawn(move || {
+        std::thread::sleep(timeout.saturating_add(GRACE));
+        let _writing = output::writing();
+        Failure::undecided("the time limit was reached").report();
+        std::process::exit(Status::Undecided as i32);
+    });
+}
