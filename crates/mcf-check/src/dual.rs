@@ -1,6 +1,7 @@
 //! Dual graphs: the paper's equations (2) and (5), MᵀΩ(v) = Ω(w)M′, on any number of copies of the vertices.
 
 use itertools::Itertools;
+use mcf_core::internal::components::entering;
 use mcf_core::internal::matrix::is_permutation;
 use mcf_core::internal::vector::{self, Vector};
 use mcf_core::{EdgeId, Sum, System, Term, VertexId};
@@ -77,10 +78,7 @@ pub(crate) fn check_merges_are_listed(
     listed: &FxHashSet<VertexId>,
 ) -> Result<(), Refusal> {
     for vertex in vertices.iter().filter(|vertex| !listed.contains(vertex)) {
-        let inside = system
-            .incoming(*vertex)
-            .iter()
-            .filter(|&&edge| vertices.binary_search(&system.edge(edge).source()).is_ok());
+        let inside = entering(system, vertices, *vertex);
         require!(inside.count() == 1, "vertex {:?} is left out, though several edges enter it", system.name(*vertex));
     }
     Ok(())

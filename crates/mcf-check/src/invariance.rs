@@ -1,6 +1,7 @@
 //! The heart of every proof: the terms are positive, and h(w, x) = Σ |det M| · h(v, Mx) over the edges v → w.
 
 use itertools::Itertools;
+use mcf_core::internal::components::entering;
 use mcf_core::internal::partial_fractions::are_equal;
 use mcf_core::internal::vector::dot;
 use mcf_core::{Cone, Limits, Sum, System, Term, VertexId};
@@ -37,8 +38,7 @@ fn check_equation(
     limits: &Limits,
 ) -> Result<(), Refusal> {
     limits.advance(1)?;
-    let edges = system.incoming(vertex).iter().map(|&edge| system.edge(edge));
-    let inside = edges.filter(|edge| vertices.binary_search(&edge.source()).is_ok());
+    let inside = entering(system, vertices, vertex).map(|edge| system.edge(edge));
     let arriving: Sum = inside.map(|edge| sums[edge.source().index()].pulled_back(edge.matrix())).sum();
     require!(
         are_equal(&arriving, &sums[vertex.index()], limits)?,

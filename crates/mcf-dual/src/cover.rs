@@ -3,13 +3,12 @@
 
 use itertools::Itertools;
 use mcf_check::stored::Witness;
-use mcf_core::internal::components::{mark_ancestors, quotient};
+use mcf_core::internal::components::{entering, mark_ancestors, quotient};
 use mcf_core::internal::cover::{Class, Cover, CoverState};
 use mcf_core::{EdgeId, Kind, Limits, Matrix, Sum, System, Undecided, VertexId};
 use rustc_hash::FxHashMap;
 
 use crate::candidate::Candidate;
-use crate::returns::entering;
 
 /// The most vertices, counted over the sets of all states.
 const MAX_SET_ENTRIES: usize = 2_000_000;

@@ -5,13 +5,13 @@
 
 use mcf_check::Certificate;
 use mcf_check::stored::{Claim, Contents, VertexCone};
+use mcf_core::internal::components::component_of;
 use mcf_core::internal::matrix::shear;
 use mcf_core::internal::tiling::inspect;
 use mcf_core::internal::vector;
 use mcf_core::{Algorithm, Cone, Limits, Point, System, Undecided, VertexId};
 
 use crate::candidate;
-use crate::outer_cover::component_of;
 
 /// The most cones that are carried round.
 const MAX_CONES: usize = 5_000;

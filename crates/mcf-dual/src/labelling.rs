@@ -8,7 +8,7 @@ use mcf_core::internal::{components, matrix};
 use mcf_core::{EdgeId, Int, Label, Limits, Matrix, System, Undecided, VertexId};
 
 use crate::candidate::{Candidate, Failure};
-use crate::returns::{Returns, entering};
+use crate::returns::Returns;
 use crate::search::Search;
 use crate::search::dual_path::Symmetry;
 
@@ -105,9 +105,6 @@ impl Labellings {
 /// # Errors
 /// If a limit is reached, a matrix is not unimodular, or the graph is folded: see [`System::unfolded`].
 pub fn labellings(system: &System, limits: &Limits) -> Result<Vec<Labellings>, Undecided> {
-    if system.is_folded() {
-        return Err(Undecided::new("labellings are counted on the unfolded graph"));
-    }
     let components = components::total_components(system);
     if components.is_empty() {
         return Err(Undecided::new("the map is only partly defined"));
@@ -120,20 +117,19 @@ pub fn labellings(system: &System, limits: &Limits) -> Result<Vec<Labellings>, U
 /// # Errors
 /// As [`labellings`], and if the vertex is transient.
 pub fn labellings_at(system: &System, vertex: VertexId, limits: &Limits) -> Result<Labellings, Undecided> {
-    let component = components::total_components(system).into_iter().find(|component| component.contains(&vertex));
-    let component = component.filter(|_| !system.is_folded());
-    of_component(
-        system,
-        &component.ok_or_else(|| Undecided::new("the vertex is not in a closed component of an unfolded graph"))?,
-        limits,
-    )
+    of_component(system, &components::component_of(system, vertex)?, limits)
 }
 
 fn of_component(system: &System, component: &[VertexId], limits: &Limits) -> Result<Labellings, Undecided> {
+    if system.is_folded() {
+        return Err(Undecided::new("labellings are counted on the unfolded graph"));
+    }
     let returns = Returns::new(system, component, limits)?;
     let edges = component.iter().flat_map(|&vertex| system.outgoing(vertex)).copied().sorted().collect_vec();
-    let free =
-        edges.iter().positions(|&edge| entering(system, component, system.edge(edge).target()).count() == 1).collect();
+    let free = edges
+        .iter()
+        .positions(|&edge| components::entering(system, component, system.edge(edge).target()).count() == 1)
+        .collect();
     let mut result = Labellings {
         n: system.coordinates(),
         vertices: component.to_vec(),

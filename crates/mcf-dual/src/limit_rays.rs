@@ -8,6 +8,9 @@ use nalgebra::DMatrix;
 
 use crate::returns::Returns;
 
+/// The most arcs that are followed in looking for closed walks.
+const MAX_STEPS: usize = 20_000_000;
+
 /// What the closed walks seen so far give.
 pub(crate) struct LimitRays {
     /// At each node, the N for which a power of a walk's matrix is a multiple of I + N, with N nilpotent.
@@ -22,7 +25,7 @@ impl LimitRays {
         LimitRays {
             nilpotents: vec![Vec::new(); returns.nodes.len()],
             seeds: Vec::new(),
-            steps_left: 3_000 + 600 * returns.arcs.len(),
+            steps_left: (3_000 + 600 * returns.arcs.len()).min(MAX_STEPS),
         }
     }
 

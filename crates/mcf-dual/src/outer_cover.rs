@@ -1,7 +1,7 @@
 //! What can be said exactly of a domain that is not known: its convex hull, and outer covers by the hull's images.
 
 use itertools::Itertools;
-use mcf_core::internal::components;
+use mcf_core::internal::components::component_of;
 use mcf_core::internal::vector::{self, Vector};
 use mcf_core::{EdgeId, Int, Limits, Matrix, System, Undecided, VertexId};
 
@@ -34,21 +34,10 @@ pub struct Hull {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CoverCone {
-    /// The last edge of the past that it stands for; `None` at depth 0.
+    /// The last edge at which its past had a choice; `None` at depth 0.
     pub edge: Option<EdgeId>,
     /// Its rays.
     pub rays: Vec<Vec<Int>>,
-}
-
-/// The closed component that holds `vertex`.
-pub(crate) fn component_of(system: &System, vertex: VertexId) -> Result<Vec<VertexId>, Undecided> {
-    let component = components::total_components(system).into_iter().find(|component| component.contains(&vertex));
-    component.ok_or_else(|| {
-        Undecided::new(format!(
-            "vertex {:?} is not in a closed component on which the map is total",
-            system.name(vertex)
-        ))
-    })
 }
 
 impl Hull {
@@ -87,6 +76,11 @@ impl Hull {
     /// If there are more than 200,000.
     pub fn outer_cover(&self, depth: usize, limits: &Limits) -> Result<Vec<CoverCone>, Undecided> {
         let mut pasts = vec![(self.node, None, Matrix::identity(self.rays()[0].len()))];
+        if let [(from, _, push)] = &self.incoming[self.node][..]
+            && depth > 0
+        {
+            pasts = vec![(*from, None, push.clone())];
+        }
         for _ in 0..depth {
             if pasts.iter().map(|past| self.incoming[past.0].len()).sum::<usize>() > MAX_CONES || depth > 1_000 {
                 return Err(Undecided::new(format!(

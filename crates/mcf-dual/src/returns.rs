@@ -1,5 +1,6 @@
 //! The first-return graph of a closed component: its nodes are a set W of vertices, its arcs the paths between them.
 
+use mcf_core::internal::components::entering;
 use mcf_core::{Cone, EdgeId, Limits, Matrix, Sum, System, Undecided, VertexId};
 use rustc_hash::FxHashMap;
 
@@ -25,15 +26,6 @@ pub(crate) struct Returns<'a> {
     between: Vec<VertexId>,
 }
 
-/// The edges into `vertex` from its own closed component.
-pub(crate) fn entering<'a>(
-    system: &'a System,
-    component: &'a [VertexId],
-    vertex: VertexId,
-) -> impl Iterator<Item = EdgeId> + 'a {
-    system.incoming(vertex).iter().copied().filter(|&edge| component.binary_search(&system.edge(edge).source()).is_ok())
-}
-
 /// The vertices that several edges enter, or the first vertex of a plain cycle. Elsewhere the natural extension's domain
 /// is one image of the domain before, so nothing is lost by leaving those vertices out.
 pub(crate) fn merging_vertices(system: &System, component: &[VertexId]) -> Vec<VertexId> {
@@ -43,9 +35,11 @@ pub(crate) fn merging_vertices(system: &System, component: &[VertexId]) -> Vec<V
 }
 
 impl<'a> Returns<'a> {
-    /// The returns to [`merging_vertices`]. The arcs into a node match the edges into it one to one.
+    /// The returns to [`merging_vertices`], or to all vertices if those paths are too long. The arcs into a node match the
+    /// edges into it one to one.
     pub(crate) fn new(system: &'a System, component: &'a [VertexId], limits: &Limits) -> Result<Self, Undecided> {
         Returns::to(system, component, merging_vertices(system, component), limits)
+            .or_else(|_| Returns::to(system, component, component.to_vec(), limits))
     }
 
     /// The returns to `nodes`, which are sorted.

@@ -12,7 +12,7 @@ const RENEWAL: u64 = 24;
 /// The steps after which the first dual vector is forgotten.
 const WARM_UP: u64 = 5_000;
 
-/// The dual vectors at `vertex` along one seeded orbit of `steps` edges, each with the edge that it arrived by. They are
+/// The dual vectors at `vertex` along one seeded orbit of `steps` edges, each with the last edge at which its past had a choice. They are
 /// scaled so that the absolute values of their entries add up to 1.
 ///
 /// # Errors
@@ -23,12 +23,8 @@ pub fn dual_cloud(
     steps: u64,
     seed: u64,
 ) -> Result<impl Iterator<Item = (EdgeId, Vec<f64>)>, Undecided> {
-    if !components::total_components(system).iter().any(|component| component.contains(&vertex)) {
-        return Err(Undecided::new(format!(
-            "vertex {:?} is not in a closed component on which the map is total",
-            system.name(vertex)
-        )));
-    }
+    let choices = components::last_choices(system, &components::component_of(system, vertex)?, vertex);
+    let mut last = choices[0];
     let (table, mut random) = (GraphTable::new(system), Random::new(seed, 0));
     let (mut here, mut x, mut dual) = (vertex, Vec::new(), random.point(&system.cone(vertex).dual()));
     Ok((0..steps.saturating_add(WARM_UP)).filter_map(move |step| {
@@ -38,6 +34,7 @@ pub fn dual_cloud(
         let edge = table.step(here, &mut x, &mut dual)?;
         here = system.edge(edge).target();
         normalise(&mut dual);
-        (here == vertex && step >= WARM_UP).then(|| (edge, dual.clone()))
+        last = if choices.contains(&edge) { edge } else { last };
+        (here == vertex && step >= WARM_UP).then(|| (last, dual.clone()))
     }))
 }

@@ -33,7 +33,7 @@ pub struct Arguments {
     /// The vertex whose simplex or domain is drawn
     #[arg(long, value_name = "V", allow_hyphen_values = true)]
     vertex: Option<String>,
-    /// The steps of the cylinders [default: 3], or of an exact outer cover of the domain
+    /// The steps of the cylinders [default: up to 3], or of an exact outer cover of the domain
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
     depth: Option<u8>,
     /// The steps of the orbit cloud or of the histogram
@@ -129,7 +129,8 @@ fn cylinders(arguments: &Arguments, input: &Input, limits: &Limits) -> Result<Pi
         None => (input.algorithm.clone(), None),
     };
     let draw = |depth: u8| mcf_render::cylinders(&algorithm, vertex, depth.into(), &input.title);
-    Ok(arguments.depth.map_or_else(|| draw(3).or_else(|_| draw(2)).or_else(|_| draw(1)), draw)?)
+    let legible = |depth| draw(depth).ok().filter(|picture| picture.svg().len() < 100_000);
+    Ok(arguments.depth.map_or_else(|| legible(3).or_else(|| legible(2)).map_or_else(|| draw(1), Ok), draw)?)
 }
 
 fn domain(arguments: &Arguments, input: &Input, limits: &Limits) -> Result<Picture, Failure> {
@@ -186,7 +187,8 @@ fn density(arguments: &Arguments, input: &Input, limits: &Limits) -> Result<Pict
             "the proved formula"
         }
         proved => {
-            let sampling = Sampling::new().steps(arguments.steps.unwrap_or(10_000_000)).seed(arguments.seed);
+            let sampling = Sampling::new().steps(arguments.steps.unwrap_or(20_000_000)).seed(arguments.seed);
+            let sampling = if proved.is_none() && algorithm.coordinates() == 3 { sampling.bins(48) } else { sampling };
             let histogram = sampling.histogram(&algorithm, limits).map_err(Failure::undecided)?;
             for cell in histogram.cells.iter().filter(|cell| cell.vertex == vertex) {
                 plot.add_cell(

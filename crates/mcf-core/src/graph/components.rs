@@ -94,3 +94,31 @@ pub fn extension(system: &System, copies: usize, next: impl Fn(usize, usize) -> 
     let cones = all(system.names.len()).map(|(i, _)| system.cones[i].clone()).collect();
     System::assemble(system.n, system.shape.clone(), names, cones, edges.collect())
 }
+
+/// The edges into `vertex` from its own closed component.
+pub fn entering<'a>(
+    system: &'a System,
+    component: &'a [VertexId],
+    vertex: VertexId,
+) -> impl Iterator<Item = crate::EdgeId> + 'a {
+    system.incoming(vertex).iter().copied().filter(|&edge| component.binary_search(&system.edge(edge).source()).is_ok())
+}
+
+/// The closed component that holds `vertex`, if the map is total on it.
+pub fn component_of(system: &System, vertex: VertexId) -> Result<Vec<VertexId>, crate::Undecided> {
+    let component = total_components(system).into_iter().find(|component| component.contains(&vertex));
+    let name = system.name(vertex);
+    component.ok_or_else(|| {
+        crate::Undecided::new(format!("vertex {name:?} is not in a closed component on which the map is total"))
+    })
+}
+
+/// The edges at which the pasts of `vertex` first differ. They name the pieces of the natural extension's domain there.
+pub fn last_choices(system: &System, component: &[VertexId], vertex: VertexId) -> Vec<crate::EdgeId> {
+    let mut edges: Vec<_> = entering(system, component, vertex).collect();
+    for _ in 1..component.len() {
+        let [only] = edges[..] else { break };
+        edges = entering(system, component, system.edge(only).source()).collect();
+    }
+    edges
+}

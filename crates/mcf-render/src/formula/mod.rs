@@ -5,7 +5,8 @@ mod series;
 mod statement;
 
 use itertools::Itertools;
-use mcf_core::{Density, Rule};
+use mcf_core::internal::tiling::inspect;
+use mcf_core::{Density, Piece, Rule};
 pub use notation::Notation;
 use statement::{Equation, Statement, Subject};
 
@@ -28,7 +29,7 @@ pub fn formula(density: &Density, notation: Notation) -> String {
 pub fn summary(density: &Density) -> (String, bool) {
     let mut statement = Statement::new(density, Notation::Text, SUMMARY);
     let size = |equation: &Equation| equation.summands.iter().map(String::len).sum::<usize>();
-    if statement.equations.iter().map(size).sum::<usize>() > 4_000 {
+    if statement.equations.iter().map(size).sum::<usize>() > 2_800 {
         statement = Statement::new(density, Notation::Text, 3);
     }
     (
@@ -53,13 +54,13 @@ fn left_side(subject: &Subject, notation: Notation) -> String {
 
 /// The sentences under the equations.
 fn remarks(density: &Density, statement: &Statement) -> Vec<String> {
-    let restricted = statement
-        .equations
-        .iter()
-        .any(|equation| matches!(equation.subject, Subject::Rule) && !equation.walls.is_empty());
+    let leaves_gap = |(rule, pieces): (&Rule, &[Piece])| {
+        inspect(&rule.cone(), &pieces.iter().map(|piece| piece.cone().clone()).collect_vec()).hole.is_some()
+    };
+    let restricted = !statement.overlapping && density.rule().zip(density.formula()).is_some_and(leaves_gap);
     let remarks = [
         (statement.overlapping, "The lines for h add up, each on its cone.".to_owned()),
-        (restricted && !statement.overlapping, "h is 0 elsewhere.".to_owned()),
+        (restricted, "h is 0 elsewhere.".to_owned()),
         (
             statement.recursive,
             "The f are the least non-negative solution: each is a sum over the words of an automaton.".to_owned(),

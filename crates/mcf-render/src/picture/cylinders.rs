@@ -6,14 +6,15 @@ use mcf_core::internal::vector::Vector;
 use mcf_core::{Algorithm, Cone, EdgeId, Matrix, Rule, System, VertexId};
 
 use super::canvas::{Heading, Picture};
-use super::frame::Frame;
+use super::frame::{Frame, corners};
 use super::scene::Scene;
 use crate::Error;
 
 /// The most cylinders in a picture.
 const MAX_CYLINDERS: usize = 40_000;
-/// The largest quotient of a `mod` that is drawn.
-const MAX_QUOTIENT: i64 = 11;
+/// The largest quotients of a `mod` that are drawn.
+const FIRST_QUOTIENT: i64 = 12;
+const LATER_QUOTIENT: i64 = 3;
 
 /// The names of the first steps, and each cylinder with the number of its first step.
 type Cylinders = (Vec<String>, Vec<(usize, Vec<Vector>)>);
@@ -38,7 +39,13 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
                 (
                     rule.cone(),
                     of_rule(rule, depth)?,
-                    if reduces { format!("; quotients above {MAX_QUOTIENT} are left white") } else { String::new() },
+                    if reduces {
+                        format!(
+                            ", for quotients up to {FIRST_QUOTIENT} in the first step and {LATER_QUOTIENT} after it"
+                        )
+                    } else {
+                        String::new()
+                    },
                 )
             }
             (None, Some(graph)) => {
@@ -51,15 +58,15 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
             }
             (None, None) => return Err(Error::new("the algorithm is a rule, which has no vertices")),
         };
-    let mut scene = Scene::new(Frame::new(region.rays(), &[], None), region.rays());
+    let mut scene = Scene::new(Frame::new(&corners(&region), &[], None), &corners(&region));
     cones.iter().for_each(|(piece, rays)| scene.add_cone(*piece, rays));
-    let subtitle = format!("{} cylinders of depth {depth}{remark}", cones.len());
+    let subtitle = format!("Cylinders of depth {depth}{remark}");
     Ok(scene.finish(Heading { title, subtitle: &subtitle }, "first step", &legend))
 }
 
 fn of_rule(rule: &Rule, depth: usize) -> Result<Cylinders, Error> {
-    let mut first =
-        cells(rule, rule.cone(), &Matrix::identity(rule.coordinates()), MAX_QUOTIENT).ok_or_else(|| too_many(depth))?;
+    let mut first = cells(rule, rule.cone(), &Matrix::identity(rule.coordinates()), FIRST_QUOTIENT)
+        .ok_or_else(|| too_many(depth))?;
     first.sort_by_key(|cell| (cell.quotients.iter().max().cloned(), cell.branch));
     let name = |cell: &mcf_core::internal::cases::Cell| {
         let branch = (rule.branches().len() > 1).then(|| format!("branch {}", cell.branch));
@@ -76,15 +83,17 @@ fn of_rule(rule: &Rule, depth: usize) -> Result<Cylinders, Error> {
     let piece = |cell| legend.iter().position(|known| *known == name(cell)).unwrap_or(0);
     let mut parts: Vec<(usize, Cone, Matrix)> =
         first.iter().map(|cell| (piece(cell), cell.cone.clone(), cell.output.clone())).collect();
+    // The first cylinders lie under the finer ones, and show where those are left out.
+    let under = parts.clone();
     for _ in 1..depth {
         for (piece, cone, input) in std::mem::take(&mut parts) {
-            let finer = cells(rule, cone, &input, MAX_QUOTIENT)
+            let finer = cells(rule, cone, &input, LATER_QUOTIENT)
                 .filter(|_| parts.len() <= MAX_CYLINDERS)
                 .ok_or_else(|| too_many(depth))?;
             parts.extend(finer.into_iter().map(|cell| (piece, cell.cone, cell.output)));
         }
     }
-    Ok((legend, parts.into_iter().map(|(piece, cone, _)| (piece, cone.rays().to_vec())).collect()))
+    Ok((legend, under.into_iter().chain(parts).map(|(piece, cone, _)| (piece, cone.rays().to_vec())).collect()))
 }
 
 /// An edge by its label or its number, and its ends.

@@ -8,7 +8,7 @@ use mcf_core::{Cone, Int, Piece, Sum};
 
 use super::canvas::{Anchor, Canvas, Heading, INK, Picture, Spot, polygon};
 use super::contour::Samples;
-use super::frame::{Frame, Viewport};
+use super::frame::{Frame, Viewport, corners};
 use super::palette;
 use crate::Error;
 
@@ -18,7 +18,7 @@ const BANDS: usize = 16;
 /// A picture of a density on a simplex. Values are shown on the section through the simplex's primitive rays: x0 = 1 for
 /// sorted vectors, and x0 + … + xd = 1 for the positive cone.
 pub struct DensityPlot {
-    region: Cone,
+    corners: Vec<Vector>,
     frame: Frame,
     pieces: Vec<Piece>,
     cells: Vec<(Vec<Vector>, f64)>,
@@ -59,8 +59,8 @@ impl DensityPlot {
             ));
         }
         Ok(DensityPlot {
-            region: region.clone(),
-            frame: Frame::new(region.rays(), &[], None),
+            corners: corners(region),
+            frame: Frame::new(&corners(region), &[], None),
             pieces: Vec::new(),
             cells: Vec::new(),
         })
@@ -82,16 +82,16 @@ impl DensityPlot {
     }
 
     fn on_section(&self, weights: &[f64]) -> Vec<f64> {
-        mixture(&self.region.rays().iter().map(|ray| vector::to_f64(ray)).collect_vec()[..weights.len()], weights)
+        mixture(&self.corners.iter().map(|ray| vector::to_f64(ray)).collect_vec()[..weights.len()], weights)
     }
 
     /// The picture. `what` says where the values come from.
     pub fn finish(mut self, title: &str, what: &str) -> Picture {
         self.pieces = chart::disjoint(&self.pieces, 200).unwrap_or(self.pieces);
-        let n = self.region.rays()[0].len();
-        let section = if self.region == Cone::positive(n) {
+        let n = self.corners[0].len();
+        let section = if self.corners == Cone::positive(n).rays() {
             (0..n).map(|i| format!("x{i}")).join(" + ") + " = 1"
-        } else if self.region.rays().iter().all(|ray| ray[0].is_one()) {
+        } else if self.corners.iter().all(|ray| ray[0].is_one()) {
             "x0 = 1".to_owned()
         } else {
             "the section through the corners".to_owned()
@@ -137,7 +137,7 @@ impl DensityPlot {
             canvas.line(&[(place((t, 0.0)).0, 400.0), (place((t, 0.0)).0, 405.0)], INK, 1.0);
             canvas.text((place((t, 0.0)).0, 416.0), 12.0, Anchor::Middle, &label(self.on_section(&[1.0 - t, t])[1]));
         }
-        for (t, ray) in [0.0, 1.0].into_iter().zip(self.region.rays()) {
+        for (t, ray) in [0.0, 1.0].into_iter().zip(&self.corners) {
             canvas.text((place((t, 0.0)).0, 438.0), 12.0, Anchor::Middle, &vector::display(ray));
         }
         canvas.text((330.0, 438.0), 13.0, Anchor::Middle, "x1");
@@ -154,7 +154,7 @@ impl DensityPlot {
     }
 
     fn heat_map(&self, heading: Heading) -> Picture {
-        let outline = self.frame.of_rays(self.region.rays());
+        let outline = self.frame.of_rays(&self.corners);
         let viewport = Viewport::new(&outline, (60.0, 92.0), (440.0, 381.0));
         let mut samples = Vec::new();
         for (piece, rays) in
@@ -197,11 +197,7 @@ impl DensityPlot {
             );
         }
         canvas.text((572.0, 98.0), 12.0, Anchor::Middle, "h, log scale");
-        viewport.outline(
-            &mut canvas,
-            &outline,
-            &self.region.rays().iter().map(|ray| vector::display(ray)).collect_vec(),
-        );
+        viewport.outline(&mut canvas, &outline, &self.corners.iter().map(|ray| vector::display(ray)).collect_vec());
         canvas.finish()
     }
 }

@@ -1,6 +1,7 @@
-//! The domain of the natural extension at one vertex, coloured by the last edge of the past.
+//! The domain of the natural extension at one vertex, coloured by the last edge at which the past had a choice.
 
 use itertools::Itertools;
+use mcf_core::internal::components::{component_of, last_choices};
 use mcf_core::internal::echelon::Echelon;
 use mcf_core::{EdgeId, Int, System, VertexId};
 
@@ -27,14 +28,7 @@ impl<'a> DomainPlot<'a> {
             .filter(|rays| Echelon::of(rays.iter().cloned()).rank() == system.coordinates())
             .unwrap_or(cone.facets());
         let scene = Scene::new(Frame::new(outline, cone.facets(), Some(&cone.centre())), outline);
-        let component =
-            system.closed_components().into_iter().find(|component| component.contains(&vertex)).unwrap_or_default();
-        let edges = system
-            .incoming(vertex)
-            .iter()
-            .copied()
-            .filter(|&edge| component.contains(&system.edge(edge).source()))
-            .collect();
+        let edges = last_choices(system, &component_of(system, vertex).unwrap_or_default(), vertex);
         DomainPlot { system, vertex, scene, edges }
     }
 
@@ -42,12 +36,12 @@ impl<'a> DomainPlot<'a> {
         self.edges.iter().position(|&known| known == edge).unwrap_or(0)
     }
 
-    /// Adds the cone with these rays, whose past ends in `edge`.
+    /// Adds the cone with these rays, whose past last chose `edge`.
     pub fn add_cone(&mut self, edge: EdgeId, rays: &[Vec<Int>]) {
         self.scene.add_cone(self.piece(edge), rays);
     }
 
-    /// Adds a dual vector whose past ends in `edge`.
+    /// Adds a dual vector whose past last chose `edge`.
     pub fn add_point(&mut self, edge: EdgeId, dual: &[f64]) {
         self.scene.add_point(self.piece(edge), dual);
     }
@@ -56,6 +50,6 @@ impl<'a> DomainPlot<'a> {
     pub fn finish(self, title: &str, what: &str) -> Picture {
         let subtitle = format!("Domain of the natural extension at vertex {}: {what}", self.system.name(self.vertex));
         let legend = self.edges.iter().map(|&edge| edge_name(self.system, edge)).collect_vec();
-        self.scene.finish(Heading { title, subtitle: &subtitle }, "last edge", &legend)
+        self.scene.finish(Heading { title, subtitle: &subtitle }, "piece, by the edge that led to it", &legend)
     }
 }

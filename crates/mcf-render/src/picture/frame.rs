@@ -129,3 +129,8 @@ impl Viewport {
         }
     }
 }
+
+/// The rays of a cone of points, simplest first, so that x1 grows from left to right.
+pub(super) fn corners(cone: &mcf_core::Cone) -> Vec<Vector> {
+    cone.rays().iter().cloned().sorted_by_key(|ray| vector::size(ray)).collect()
+}

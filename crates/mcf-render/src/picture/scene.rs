@@ -128,7 +128,7 @@ impl Scene {
             canvas.path(
                 shapes,
                 palette::distinct(colour),
-                (self.cones <= 1_500).then_some(("white", if self.cones > 150 { 0.3 } else { 0.8 })),
+                (self.cones <= 4_000).then_some(("white", if self.cones > 150 { 0.3 } else { 0.8 })),
             );
             canvas.path(&runs, "none", Some((palette::distinct(colour), if self.is_segment() { 50.0 } else { 1.0 })));
         }
