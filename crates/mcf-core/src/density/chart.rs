@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::exact::matrix;
 use crate::exact::vector;
 use crate::polyhedra::cone;
-use crate::polyhedra::tiling::inspect;
+use crate::polyhedra::tiling;
 use crate::rule::cases::{readings, reordered};
 use crate::{Cone, Int, Matrix, Rational, Rule, Sum, System, Undecided, VertexId};
 
@@ -108,9 +108,7 @@ pub fn disjoint(pieces: &[Piece], limit: usize) -> Option<Vec<Piece>> {
     let mut joined = Vec::new();
     for sum in result.iter().map(Piece::sum).unique() {
         let parts = result.iter().filter(|piece| piece.sum == *sum).map(|piece| piece.cone.clone()).collect_vec();
-        let hull = Cone::from_rays(parts.iter().flat_map(Cone::rays).cloned())
-            .filter(|hull| inspect(hull, &parts).hole.is_none());
-        joined.extend(hull.map_or(parts, |hull| vec![hull]).into_iter().map(|cone| Piece { cone, sum: sum.clone() }));
+        joined.extend(tiling::joined(parts).into_iter().map(|cone| Piece { cone, sum: sum.clone() }));
     }
     Some(joined)
 }

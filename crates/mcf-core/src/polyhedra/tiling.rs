@@ -1,7 +1,7 @@
 //! How a family of cones covers a region: its holes and its overlaps.
 
 use super::cone::{self, Cone, Side};
-use crate::exact::vector::Vector;
+use crate::exact::vector::{self, Vector};
 
 /// What [`inspect`] found. Both points are interior to what they show.
 #[derive(Clone, Debug, Default)]
@@ -35,4 +35,34 @@ pub fn inspect(region: &Cone, tiles: &[Cone]) -> Tiling {
         }
     }
     found
+}
+
+/// The union of `parts`, if it is convex.
+pub fn convex_union(parts: &[Cone]) -> Option<Cone> {
+    if let [only] = parts {
+        return Some(only.clone());
+    }
+    Cone::from_rays(parts.iter().flat_map(Cone::rays).cloned()).filter(|hull| inspect(hull, parts).hole.is_none())
+}
+
+/// The same union in fewer cones: in one if it is convex, and else with neighbours joined while that keeps them convex.
+pub fn joined(parts: Vec<Cone>) -> Vec<Cone> {
+    if let Some(whole) = convex_union(&parts) {
+        return vec![whole];
+    }
+    let mut kept: Vec<Cone> = Vec::new();
+    for mut part in parts {
+        let touches = |a: &Cone, b: &Cone| a.facets().iter().any(|facet| b.facets().contains(&vector::negated(facet)));
+        while let Some((index, union)) = kept
+            .iter()
+            .enumerate()
+            .filter(|(_, other)| touches(other, &part))
+            .find_map(|(index, other)| Some((index, convex_union(&[other.clone(), part.clone()])?)))
+        {
+            kept.remove(index);
+            part = union;
+        }
+        kept.push(part);
+    }
+    kept
 }

@@ -4,6 +4,7 @@ use crate::exact::matrix;
 use crate::exact::vector::{self, Vector};
 use crate::limits::MAX_BRANCHES;
 use crate::polyhedra::cone;
+use crate::polyhedra::tiling::joined;
 use crate::{Branch, Cone, Int, Matrix, Rule};
 
 /// A cone on which a rule takes one branch.
@@ -83,14 +84,27 @@ pub struct Cell {
     pub output: Matrix,
 }
 
+/// As [`cases`], with the parts of each branch joined where that leaves them convex: the conditions of earlier branches
+/// cut along whole hyperplanes, also where nothing changes.
+pub fn branch_cones(rule: &Rule, region: Cone, input: &Matrix) -> Option<Vec<(usize, Vec<Cone>)>> {
+    let mut by_branch: Vec<(usize, Vec<Cone>)> = Vec::new();
+    for (branch, cone) in cases(rule, region, input)?.into_iter().filter_map(|case| Some((case.branch?, case.cone))) {
+        match by_branch.last_mut().filter(|last| last.0 == branch) {
+            Some((_, cones)) => cones.push(cone),
+            None => by_branch.push((branch, vec![cone])),
+        }
+    }
+    Some(by_branch.into_iter().map(|(branch, cones)| (branch, joined(cones))).collect())
+}
+
 /// Splits `region` by the step that the rule takes at `input`·x, leaving out quotients above `max_quotient`.
 pub fn cells(rule: &Rule, region: Cone, input: &Matrix, max_quotient: i64) -> Option<Vec<Cell>> {
     let mut cells = Vec::new();
-    for case in cases(rule, region, input)? {
-        let Some(index) = case.branch else { continue };
+    let by_branch = branch_cones(rule, region, input)?.into_iter();
+    for (index, cone) in by_branch.flat_map(|(index, cones)| cones.into_iter().map(move |cone| (index, cone))) {
         let branch = &rule.branches[index];
         let before = &branch.matrix * input;
-        let mut parts: Vec<(Cone, Vec<Int>)> = vec![(case.cone, Vec::new())];
+        let mut parts: Vec<(Cone, Vec<Int>)> = vec![(cone, Vec::new())];
         for reduction in &branch.reductions {
             let value = before.apply_transposed(&vector::unit(rule.n, reduction.coordinate));
             let modulus = before.apply_transposed(reduction.modulus.coefficients());

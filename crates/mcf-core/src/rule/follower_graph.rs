@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::cases::{cases, readings, reordered, subtraction};
+use super::cases::{branch_cones, readings, reordered, subtraction};
 use crate::exact::matrix;
 use crate::exact::vector;
 use crate::graph::matrices::{self, MatrixEdge};
 use crate::polyhedra::cone;
+use crate::polyhedra::tiling::joined;
 use crate::{Cone, Gate, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
 
 const MAX_FOLLOWERS: usize = 3_000;
@@ -101,9 +102,22 @@ impl Rule {
                 moves.push((phase.filter(|_| !vector::is_zero(&quotients)), part, subtraction(branch, &quotients)));
             }
         } else {
-            for case in cases(self, region.clone(), &identity)? {
-                let Some(branch) = case.branch.map(|index| &self.branches[index]) else { continue };
-                moves.push((case.branch.filter(|_| !branch.reductions.is_empty()), case.cone, branch.matrix.clone()));
+            // A wall between branches that act alike is no wall of the map, and its images might never end.
+            let mut by_action: Vec<(usize, Vec<Cone>)> = Vec::new();
+            let action = |index: usize| (&self.branches[index].matrix, &self.branches[index].reductions);
+            for (index, cones) in branch_cones(self, region.clone(), &identity)? {
+                match by_action.iter_mut().find(|(first, _)| action(*first) == action(index)) {
+                    Some((_, known)) => known.extend(cones),
+                    None => by_action.push((index, cones)),
+                }
+            }
+            for (index, cones) in by_action {
+                let (matrix, reductions) = action(index);
+                moves.extend(
+                    joined(cones)
+                        .into_iter()
+                        .map(|cone| ((!reductions.is_empty()).then_some(index), cone, matrix.clone())),
+                );
             }
         }
         let mut sorted = Vec::new();
