@@ -4,7 +4,7 @@ use mcf_core::{System, Undecided, VertexId};
 
 /// The step of the check that failed, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}{}{reason}", self.place(), if self.places.is_empty() { "" } else { ": " })]
+#[error("{}: {reason}", self.place())]
 pub struct Refusal {
     /// From the innermost outwards.
     places: Vec<String>,
@@ -19,7 +19,11 @@ impl Refusal {
 
     /// The part of the certificate at fault, such as `component 0, witness, vertex "a"`.
     pub fn place(&self) -> String {
-        itertools::Itertools::join(&mut self.places.iter().rev(), ", ")
+        if self.places.is_empty() {
+            "claim".to_owned()
+        } else {
+            itertools::Itertools::join(&mut self.places.iter().rev(), ", ")
+        }
     }
 
     /// What is wrong there.

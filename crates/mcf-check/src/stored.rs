@@ -209,7 +209,10 @@ impl Contents {
 pub(crate) fn cone(n: usize, facets: &[Vec<Int>]) -> Result<Cone, Refusal> {
     let sized = n <= mcf_core::internal::MAX_COORDINATES && facets.iter().all(|facet| facet.len() == n);
     let cone = sized.then(|| Cone::from_facets(facets.iter().cloned())).flatten();
-    cone.filter(|cone| cone.facets().len() == facets.len()).ok_or_else(|| {
-        Refusal::new("the vectors do not describe, without redundancy, a cone with an interior and no line")
-    })
+    cone.filter(|cone| cone.facets().len() == facets.len() && cone.facets().iter().all(|facet| facets.contains(facet)))
+        .ok_or_else(|| {
+            Refusal::new(
+                "the vectors are not the primitive, irredundant description of a cone with an interior and no line",
+            )
+        })
 }

@@ -81,7 +81,7 @@ pub fn build(n: usize, names: Vec<String>, edges: Vec<WinLoseEdge>, folded: Opti
         }
         contests[source.index()] |= 1 << label.index();
     }
-    let mut maps: FxHashMap<(Label, LabelSet, Option<Vec<usize>>), Arc<LinearMap>> = FxHashMap::default();
+    let mut maps: FxHashMap<_, Arc<LinearMap>> = FxHashMap::default();
     let complete = |(source, label, target, word): WinLoseEdge| {
         let map =
             maps.entry((label, contests[source.index()], word.clone())).or_insert_with_key(|(_, contest, word)| {
