@@ -87,7 +87,7 @@ pub fn run(venv: &Path) -> Result<()> {
     for (index, (name, d, edges)) in cases.iter().enumerate() {
         mcf.write("case.ron", &edges.clone().map_or_else(|| brun_rule(*d), |edges| plain_file(d + 1, edges)))?;
         check_density(&mcf, "case.ron", *d, &answer["densities"][index]["values"])?;
-        let (theirs, ours) = (number(&answer["densities"][index]["seconds"])?, seconds(&mcf, "density case.ron", 101)?);
+        let (theirs, ours) = (number(&answer["densities"][index]["seconds"])?, seconds(&mcf, "density case.ron", 301)?);
         println!("| {name} | {theirs:.2} s | {:.2} ms | {:.0} |", ours * 1e3, theirs / ours);
         product *= theirs / ours;
     }
@@ -124,8 +124,12 @@ fn exponents(mcf: &Mcf, answers: &Value) -> Result<()> {
             step("own.ron")?
         );
     }
-    mcf.write("graph.ron", &shuffled_file("brun", 2))?;
-    println!("| brun, d = 2, an edge of its plain graph | | | | {:.2} ns |", step("graph.ron")?);
+    mcf.write("graph.ron", &shuffled_file("selmer", 2))?;
+    println!(
+        "| selmer, d = 2, and its win-lose graph | | {:.2} ns | | {:.2} ns |",
+        step("selmer")?,
+        step("graph.ron")?
+    );
     Ok(())
 }
 

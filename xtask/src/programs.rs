@@ -51,7 +51,11 @@ impl Mcf {
             .lines()
             .rev()
             .find_map(|line| Some(PathBuf::from(serde_json::from_str::<Value>(line).ok()?["executable"].as_str()?)));
-        Mcf::at(binary.context("cargo built no binary")?)
+        // A copy, as `cargo install` makes, so that a later build cannot change it.
+        let scratch = tempfile::tempdir()?;
+        let copy = scratch.path().join(format!("mcf{}", std::env::consts::EXE_SUFFIX));
+        std::fs::copy(binary.context("cargo built no binary")?, &copy)?;
+        Ok(Mcf { binary: copy, scratch })
     }
 
     /// A command from arguments that are separated by spaces.

@@ -41,7 +41,7 @@ fn key(name: &str) -> String {
 /// On an unknown name, with the nearest one if any is near.
 pub fn get(name: &str) -> Result<Definition, Error> {
     let wanted = key(name);
-    if let Some((_, text)) = ENTRIES.iter().find(|entry| key(entry.0) == wanted && !name.contains(['/', '\\', '.'])) {
+    if let Some((_, text)) = ENTRIES.iter().find(|entry| key(entry.0) == wanted) {
         return text.parse();
     }
     let distance = |known: &str| match key(known) {

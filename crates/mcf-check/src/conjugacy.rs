@@ -98,15 +98,14 @@ fn check_gate(
 fn check_passage(rule: &Rule, family: &Family, region: &Cone, end_chart: &Matrix) -> Result<(), Refusal> {
     let too_many = || Refusal::new("the rule has too many cases on this path");
     let n = rule.coordinates();
+    let gap = |i: usize| vector::difference(&vector::unit(n, i - 1), &vector::unit(n, i));
+    let gaps: Vec<Vector> = (1..n).filter(|_| rule.is_sorted()).map(gap).collect();
     for (part, order) in readings(rule, region.clone(), &family.base).ok_or_else(too_many)? {
         let family = family.map(|y| reordered(y, &order));
-        for mut case in cases(rule, part, &family.base).ok_or_else(too_many)? {
-            if rule.is_sorted() {
-                case.tests.extend((1..n).map(|i| vector::difference(&vector::unit(n, i - 1), &vector::unit(n, i))));
-            }
+        for case in cases(rule, part, &family.base).ok_or_else(too_many)? {
             let holds = |(y, test): (&Matrix, &Vector)| side(&case.cone, &y.apply_transposed(test)) == Side::Positive;
             require!(
-                family.loops.iter().cartesian_product(&case.tests).all(holds),
+                family.loops.iter().cartesian_product(case.tests().chain(&gaps)).all(holds),
                 "the branch depends on the number of loops"
             );
             let result = run_branch(rule, &case, &family)?;

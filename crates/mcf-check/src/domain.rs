@@ -86,7 +86,7 @@ pub(crate) fn check_enclosure(system: System, stored: &[VertexCone], limits: &Li
         let transposed = edge.matrix().transpose();
         for image in cones[edge.source().index()].iter().filter_map(|cone| cone.image(&transposed)).collect_vec() {
             limits.advance(1)?;
-            if let Some(point) = inspect(&image, &cones[edge.target().index()]).hole {
+            if let Some(point) = inspect(&image, &cones[edge.target().index()])?.hole {
                 let reason = format!("edge {index} brings {}, which is in none of the cones", vector::display(&point));
                 return Err(Refusal::new(reason)).at_vertex(&system, edge.target());
             }

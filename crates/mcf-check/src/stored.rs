@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use mcf_core::internal::cone::from_facets_within;
 use mcf_core::internal::cover::Cover;
 use mcf_core::internal::{from_branches, matrices, win_lose};
 use mcf_core::{Branch, Cone, EdgeId, Gate, Int, Label, Matrix, Rational, Rule, Sum, System, VertexId};
@@ -11,6 +12,9 @@ use crate::refusal::{Refusal, Within};
 
 /// The version of the format that is written.
 pub const FORMAT: u64 = 1;
+
+/// The most rays that are met in building a stored cone.
+const MAX_RAYS: usize = 5_000;
 
 /// A whole certificate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -208,11 +212,11 @@ impl Contents {
 /// The cone on `n` coordinates with exactly these facets. Its dual is the cone with these rays.
 pub(crate) fn cone(n: usize, facets: &[Vec<Int>]) -> Result<Cone, Refusal> {
     let sized = n <= mcf_core::internal::MAX_COORDINATES && facets.iter().all(|facet| facet.len() == n);
-    let cone = sized.then(|| Cone::from_facets(facets.iter().cloned())).flatten();
+    let cone = sized.then(|| from_facets_within(facets.to_vec(), MAX_RAYS)).flatten();
     cone.filter(|cone| cone.facets().len() == facets.len() && cone.facets().iter().all(|facet| facets.contains(facet)))
         .ok_or_else(|| {
             Refusal::new(
-                "the vectors are not the primitive, irredundant description of a cone with an interior and no line",
+                "the vectors are not the primitive, irredundant description of a cone with an interior, no line and at most 5,000 rays",
             )
         })
 }

@@ -25,6 +25,7 @@ pub struct Arguments {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// List the catalogue
     #[command(after_help = "Example:\n  mcf list")]

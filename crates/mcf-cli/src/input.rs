@@ -38,12 +38,13 @@ impl Source {
     pub fn load(&self) -> Result<Input, Failure> {
         let shown = self.system.display().to_string();
         let located = |error: mcf_catalogue::Error| Failure::bad_input(format!("{shown}: {error}"));
-        let (definition, path) = match mcf_catalogue::get(&shown) {
-            Ok(definition) => (definition, None),
-            Err(unknown) if !self.system.exists() && !shown.contains(['/', '\\', '.']) => {
+        let entry = (!shown.contains(['/', '\\', '.'])).then(|| mcf_catalogue::get(&shown));
+        let (definition, path) = match entry {
+            Some(Ok(definition)) => (definition, None),
+            Some(Err(unknown)) if !self.system.exists() => {
                 return Err(Failure::bad_input(format!("there is no such file, and {unknown}")));
             }
-            Err(_) => (Definition::from_file(&self.system).map_err(located)?, Some(self.system.clone())),
+            _ => (Definition::from_file(&self.system).map_err(located)?, Some(self.system.clone())),
         };
         let algorithm = definition.build(self.dim).map_err(located)?;
         let algorithm = if self.unfold { algorithm.unfolded()? } else { algorithm };

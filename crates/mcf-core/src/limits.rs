@@ -12,6 +12,8 @@ pub const MAX_COORDINATES: usize = 32;
 pub const MAX_VERTICES: usize = 2_000_000;
 /// The most edges out of one vertex, and the most branches or linear pieces of a rule.
 pub const MAX_BRANCHES: usize = 10_000;
+/// The most rays of a cone that a rule cuts out. In high dimension each condition can double them.
+pub const MAX_RAYS: usize = 1_024;
 /// The most digits of a number in any input.
 pub const MAX_DIGITS: usize = 1_000;
 

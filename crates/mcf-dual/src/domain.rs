@@ -5,7 +5,7 @@ use itertools::Itertools;
 use mcf_check::stored::{VertexCone, Witness};
 use mcf_core::internal::double_description::DoubleDescription;
 use mcf_core::internal::triangulation::Pulling;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_core::internal::vector;
 use mcf_core::internal::{cone, matrix};
 use mcf_core::{Cone, Form, Int, Limits, Matrix, Sum, Term, Undecided};
 
@@ -72,8 +72,8 @@ pub(crate) fn shape(returns: &Returns, hulls: &[DoubleDescription], limits: &Lim
     Ok(Shape::Convex(regions))
 }
 
-/// Whether the invariance equation fails at one point. Floating point only picks out the nodes worth an exact test; an
-/// equation that passes here is still to be proved by the checker.
+/// Whether the invariance equation is seen to fail at one point. Each term is scaled up and rounded down to an integer, so
+/// the sums are exact to within their numbers of terms. An equation that passes is still to be proved by the checker.
 fn has_gap(returns: &Returns, regions: &[Region], node: usize) -> bool {
     let rays = returns
         .cone(node)
@@ -82,21 +82,20 @@ fn has_gap(returns: &Returns, regions: &[Region], node: usize) -> bool {
         .enumerate()
         .map(|(i, ray)| vector::scaled(&Int::from(3 + (i * i) as i64 % 11), ray));
     let x = vector::total(returns.coordinates(), &rays.collect_vec());
-    let sources = || {
-        let arcs = returns.incoming[node].iter().map(|&arc| &returns.arcs[arc]);
-        arcs.map(|arc| (&regions[arc.from].sum, arc.push.apply_transposed(&x), arc.push.determinant().abs()))
+    let product = |term: &Term, x: &[Int]| {
+        term.forms().iter().fold(Int::ONE, |product, form| product * vector::dot(form.coefficients(), x))
     };
-    let estimate = |sum: &Sum, x: &Vector| -> f64 {
-        let product =
-            |term: &Term| term.forms().iter().map(|form| vector::dot(form.coefficients(), x).to_f64()).product::<f64>();
-        sum.terms().iter().map(|term| term.coefficient().to_f64() / product(term)).sum()
-    };
-    let arriving: f64 = sources().map(|(sum, y, volume)| volume.to_f64() * estimate(sum, &y)).sum();
-    if (arriving / estimate(&regions[node].sum, &x) - 1.0).abs() < 1e-11 {
-        return false;
+    let own = regions[node].sum.terms();
+    let scale = product(&own[0], &x) * Int::from(1 << 40);
+    let rounded =
+        |term: &Term, x: &[Int], scale: &Int| (term.coefficient().numerator() * scale).div_floor(&product(term, x));
+    let (mut excess, mut count) = (own.iter().fold(Int::ZERO, |sum, term| sum + rounded(term, &x, &scale)), own.len());
+    for arc in returns.incoming[node].iter().map(|&arc| &returns.arcs[arc]) {
+        let (y, scale) = (arc.push.apply_transposed(&x), &scale * &arc.push.determinant().abs());
+        regions[arc.from].sum.terms().iter().for_each(|term| excess -= &rounded(term, &y, &scale));
+        count += regions[arc.from].sum.terms().len();
     }
-    let exact = sources().map(|(sum, y, volume)| sum.value(&y.into()).ok().map(|value| &value * &volume.into()));
-    exact.reduce(|a, b| Some(&a? + &b?)).flatten() != regions[node].sum.value(&x.clone().into()).ok()
+    excess.abs() > Int::from(count as i64)
 }
 
 /// The density of a convex domain, with the cones as its witness.

@@ -82,7 +82,7 @@ fn carry(system: &System, start: VertexId, union: &[Cone], kept: usize, limits: 
             let image = cone.image(&push).expect("edge matrices are invertible");
             let nilpotent = (edge.target() == vertex && turns >= kept).then(|| shear(&push)).flatten();
             if edge.target() == start {
-                match inspect(&image, union).hole {
+                match inspect(&image, union)?.hole {
                     Some(point) if exact => return Ok(Carried::Escapes(point.into())),
                     hole => too_coarse |= hole.is_some(),
                 }

@@ -18,6 +18,7 @@ pub(crate) struct LimitRays {
     /// Nodes with rays that attract every ray.
     pub(crate) seeds: Vec<(usize, Vector)>,
     steps_left: usize,
+    walks_left: usize,
 }
 
 impl LimitRays {
@@ -26,11 +27,12 @@ impl LimitRays {
             nilpotents: vec![Vec::new(); returns.nodes.len()],
             seeds: Vec::new(),
             steps_left: (3_000 + 600 * returns.arcs.len()).min(MAX_STEPS),
+            walks_left: 1_500 + 20 * returns.nodes.len() + returns.arcs.len(),
         }
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
-        self.steps_left == 0
+        self.steps_left == 0 || self.walks_left == 0
     }
 
     /// Takes in the closed walks of `length` arcs, each from its least node, and says whether they gave anything new.
@@ -40,7 +42,7 @@ impl LimitRays {
             limits.advance(1)?;
             let mut walk: Vec<usize> = Vec::new();
             let mut open: Vec<(usize, usize)> = returns.outgoing[start].iter().map(|&arc| (0, arc)).collect();
-            while let Some((depth, arc)) = open.pop().filter(|_| self.steps_left > 0) {
+            while let Some((depth, arc)) = open.pop().filter(|_| !self.is_exhausted()) {
                 self.steps_left -= 1;
                 walk.truncate(depth);
                 walk.push(arc);
@@ -49,6 +51,7 @@ impl LimitRays {
                     open.extend(returns.outgoing[node].iter().map(|&arc| (depth + 1, arc)));
                 } else if node == start && is_least_rotation(returns, &walk) {
                     limits.advance(1)?;
+                    self.walks_left -= 1;
                     let product = walk[1..]
                         .iter()
                         .fold(returns.arcs[walk[0]].push.clone(), |product, &arc| &returns.arcs[arc].push * &product);

@@ -18,6 +18,8 @@ use crate::{Method, Outcome, Solution, first_return, flat, hull, labelling};
 
 /// The choices that `auto` gives the labelling search, once the domain has failed to show a labelling.
 const AUTO_CHOICES: usize = 3_000;
+/// With more coordinates each choice is too costly, and too small a part of the search.
+const AUTO_COORDINATES: usize = 8;
 
 /// Finds and proves an invariant density of `algorithm` on each of its closed components.
 ///
@@ -134,7 +136,7 @@ impl<'a> Component<'a> {
 
     fn first_of(&self, routes: &[Method], report: &mut Report) -> Option<Candidate> {
         let useful = |route: &&Method| match route {
-            Method::Labelling => !self.returns.system.is_folded(),
+            Method::Labelling => !self.returns.system.is_folded() && self.returns.coordinates() <= AUTO_COORDINATES,
             Method::Flat => matches!(self.shape(), Ok(Shape::Flat)),
             _ => true,
         };

@@ -52,8 +52,10 @@ pub fn run(arguments: &Arguments) -> Answer {
         cone_line(hull.rays()),
         if hull.is_tiled() {
             "Its images leave no gap; `mcf density --method domain` proves that it is the domain."
+        } else if Cone::from_rays(hull.rays().iter().cloned()).is_some() {
+            "Its images do not tile it."
         } else {
-            "The images of the hull do not tile it, or it has no interior."
+            "It has no interior."
         }
         .to_owned(),
     ];

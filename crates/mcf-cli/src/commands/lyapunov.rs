@@ -46,11 +46,12 @@ pub fn run(arguments: &Arguments) -> Answer {
     } else {
         2
     });
-    let components = input.algorithm.given_graph().map_or(1, |graph| graph.closed_components().len());
+    let graph = (input.algorithm.coordinates() <= 6).then(|| input.algorithm.graph(&limits).ok()).flatten();
+    let components =
+        graph.as_deref().or(input.algorithm.given_graph()).map_or(1, |graph| graph.closed_components().len());
     if components > 1 {
-        output::remark(format_args!(
-            "note: the graph has {components} closed components, and these are the exponents of the first"
-        ));
+        let which = if input.algorithm.rule().is_some() { "averaged over the orbits" } else { "those of the first" };
+        output::remark(format_args!("note: the graph has {components} closed components; the exponents are {which}"));
     } else if let Some(Outcome::Proved(solution)) = quick_search(&input.algorithm, &limits) {
         settings = settings.with_density(solution.density());
     }

@@ -93,8 +93,8 @@ pub fn disjoint(pieces: &[Piece], limit: usize) -> Option<Vec<Piece>> {
     }
     let mut cells = vec![Cone::from_rays(pieces.iter().flat_map(|piece| piece.cone.rays()).cloned())?];
     for wall in pieces.iter().flat_map(|piece| piece.cone.facets()) {
-        cells =
-            cells.into_iter().flat_map(|cell| <[Option<Cone>; 2]>::from(cone::split(cell, wall))).flatten().collect();
+        let halves: Vec<_> = cells.into_iter().map(|cell| cone::split(cell, wall)).collect::<Option<_>>()?;
+        cells = halves.into_iter().flat_map(<[Option<Cone>; 2]>::from).flatten().collect();
         if cells.len() > limit {
             return None;
         }

@@ -122,7 +122,7 @@ impl Int {
     /// The greatest common divisor, which is never negative.
     #[inline]
     pub fn gcd(&self, other: &Int) -> Int {
-        self.combine(other, |a, b| i64::try_from(a.unsigned_abs().gcd(&b.unsigned_abs())).ok(), Integer::gcd)
+        self.combine(other, |a, b| i64::try_from(a.unsigned_abs().gcd(&b.unsigned_abs())).ok(), big_gcd)
     }
 
     /// The quotient, rounded down.
@@ -152,6 +152,12 @@ impl Int {
             Repr::Big(value) => value.bits(),
         }
     }
+}
+
+/// The binary algorithm takes one step for each bit of the larger number, so that is first reduced by the smaller.
+fn big_gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    let (small, large) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
+    if small.bits() == 0 { large.abs() } else { small.gcd(&(large % small)) }
 }
 
 impl From<i64> for Int {

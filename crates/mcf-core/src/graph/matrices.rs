@@ -132,7 +132,10 @@ fn hole_at(system: &System, vertex: VertexId) -> Result<Option<Point>, Error> {
             return Err(Error::new(message).at(Place::Edge(edge.index())).shown_by(ray.clone().into()));
         }
     }
-    let found = tiling::inspect(system.cone(vertex), &cylinders);
+    let found = tiling::inspect(system.cone(vertex), &cylinders).map_err(|why| {
+        Error::new(format!("the cones at vertex {name:?} are not seen to tile it: {why}"))
+            .at(Place::Edge(edges[0].index()))
+    })?;
     match found.overlap {
         Some((a, b, point)) => Err(Error::new(format!(
             "the cones of {} and {} overlap at vertex {name:?}: both hold {}",

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::double_description::DoubleDescription;
 use crate::exact::vector::{self, Vector, dot};
+use crate::limits::MAX_RAYS;
 use crate::{Int, Matrix};
 
 /// A rational polyhedral cone that has an interior and holds no line, with both its rays and its facets.
@@ -46,13 +47,7 @@ impl Cone {
     /// The cone where all of `forms` are non-negative. `None` if it has no interior or holds a line, or if the forms
     /// differ in length.
     pub fn from_facets(forms: impl IntoIterator<Item = Vec<Int>>) -> Option<Cone> {
-        let forms: Vec<Vector> = forms.into_iter().collect();
-        let n = forms.first()?.len();
-        if n < 2 || forms.iter().any(|form| form.len() != n) {
-            return None;
-        }
-        let cone = DoubleDescription::of(n, forms);
-        (cone.lines().is_empty() && cone.is_solid()).then(|| Cone::new(cone.rays().cloned().collect(), cone.facets()))
+        from_facets_within(forms.into_iter().collect(), usize::MAX)
     }
 
     /// The convex hull of `rays`. `None` in the same cases as [`Cone::from_facets`].
@@ -96,6 +91,18 @@ impl Cone {
     }
 }
 
+/// As [`Cone::from_facets`], and also `None` once there are more than `max_rays` rays on the way.
+pub fn from_facets_within(forms: Vec<Vector>, max_rays: usize) -> Option<Cone> {
+    let n = forms.first().map(Vec::len).filter(|&n| n >= 2 && forms.iter().all(|form| form.len() == n))?;
+    let mut cone = DoubleDescription::new(n);
+    for form in forms {
+        if cone.cut(form) && cone.rays().len() > max_rays {
+            return None;
+        }
+    }
+    (cone.lines().is_empty() && cone.is_solid()).then(|| Cone::new(cone.rays().cloned().collect(), cone.facets()))
+}
+
 /// The cone of a solid double description of facets: its cuts are the rays.
 pub fn from_hull(hull: &DoubleDescription) -> Option<Cone> {
     (hull.lines().is_empty() && hull.is_solid()).then(|| Cone::new(hull.facets(), hull.rays().cloned().collect()))
@@ -124,14 +131,14 @@ pub fn side(cone: &Cone, form: &[Int]) -> Side {
     }
 }
 
-/// The parts of `cone` where `form` is positive and negative, where they have an interior.
-pub fn split(cone: Cone, form: &[Int]) -> (Option<Cone>, Option<Cone>) {
-    let part = |form: Vector| Cone::from_facets(cone.facets.iter().cloned().chain([form]));
-    match side(&cone, form) {
+/// The parts of `cone` where `form` is positive and negative, where they have an interior. `None` if one has too many rays.
+pub fn split(cone: Cone, form: &[Int]) -> Option<(Option<Cone>, Option<Cone>)> {
+    let part = |form: Vector| from_facets_within(cone.facets.iter().cloned().chain([form]).collect(), MAX_RAYS);
+    Some(match side(&cone, form) {
         Side::Positive => (Some(cone), None),
         Side::Negative => (None, Some(cone)),
-        Side::Both => (part(form.to_vec()), part(vector::negated(form))),
-    }
+        Side::Both => (Some(part(form.to_vec())?), Some(part(vector::negated(form))?)),
+    })
 }
 
 /// Whether `x`, moved a little towards `inward` and then along each axis in turn, is inside `cone`.
@@ -144,7 +151,7 @@ pub fn contains_nudged(cone: &Cone, x: &[Int], inward: &[Int]) -> bool {
 }
 
 /// The parts of `cone` on which the values of `forms` keep one order, each with that order, largest first.
-/// `None` if there are more than `limit` parts.
+/// `None` if there are more than `limit` parts, or too many rays of one.
 pub fn chambers(cone: Cone, forms: &[Vector], limit: usize) -> Option<Vec<(Cone, Vec<usize>)>> {
     let mut parts = vec![(cone, Vec::<usize>::new())];
     for new in (0..forms.len()).rev() {
@@ -154,7 +161,7 @@ pub fn chambers(cone: Cone, forms: &[Vector], limit: usize) -> Option<Vec<(Cone,
             for position in 0..=order.len() {
                 let Some(cone) = rest.take() else { break };
                 let (above, below) = match order.get(position) {
-                    Some(&other) => split(cone, &vector::difference(&forms[new], &forms[other])),
+                    Some(&other) => split(cone, &vector::difference(&forms[new], &forms[other]))?,
                     None => (Some(cone), None),
                 };
                 next.extend(above.map(|cone| (cone, [&order[..position], &[new], &order[position..]].concat())));

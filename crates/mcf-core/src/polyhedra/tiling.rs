@@ -1,7 +1,12 @@
 //! How a family of cones covers a region: its holes and its overlaps.
 
+use itertools::Itertools;
+
 use super::cone::{self, Cone, Side};
+use crate::exact::matrix;
 use crate::exact::vector::{self, Vector};
+
+use crate::{Int, Rational, Undecided};
 
 /// What [`inspect`] found. Both points are interior to what they show.
 #[derive(Clone, Debug, Default)]
@@ -13,17 +18,29 @@ pub struct Tiling {
 }
 
 /// Cuts `region` along the facets of `tiles` until each part is inside or outside each tile.
-pub fn inspect(region: &Cone, tiles: &[Cone]) -> Tiling {
+///
+/// # Errors
+/// If the parts or their rays are too many, as they can be from about ten coordinates on.
+pub fn inspect(region: &Cone, tiles: &[Cone]) -> Result<Tiling, Undecided> {
     let mut found = Tiling::default();
+    if is_plain_tiling(region, tiles) {
+        return Ok(found);
+    }
     let mut parts = vec![(region.clone(), (0..tiles.len()).collect::<Vec<usize>>())];
+    let too_complex = || Undecided::new("cutting the cones along one another's facets went past the limit");
+    let (n, mut work) = (region.rays()[0].len(), 0);
     while let Some((part, mut near)) = parts.pop() {
+        work += part.rays().len() * n;
+        if work > 300_000 + 40 * n * n * tiles.len().min(4_000_000 / n.pow(4)) {
+            return Err(too_complex());
+        }
         near.retain(|&tile| tiles[tile].facets().iter().all(|facet| cone::side(&part, facet) != Side::Negative));
         // Starting from the middle halves a list of tiles that is in order.
         let (first, second) = near.split_at(near.len() / 2);
         let mut facets = second.iter().chain(first).flat_map(|&tile| tiles[tile].facets());
         match (facets.find(|facet| cone::side(&part, facet) == Side::Both), near.as_slice()) {
             (Some(wall), _) => {
-                let (above, below) = cone::split(part, wall);
+                let (above, below) = cone::split(part, wall).ok_or_else(too_complex)?;
                 for (half, far) in [(above, Side::Negative), (below, Side::Positive)] {
                     let near = near.iter().copied().filter(|&tile| cone::side(&tiles[tile], wall) != far).collect();
                     parts.extend(half.map(|half| (half, near)));
@@ -34,7 +51,25 @@ pub fn inspect(region: &Cone, tiles: &[Cone]) -> Tiling {
             (None, [a, b, ..]) => found.overlap = found.overlap.or_else(|| Some((*a, *b, part.centre()))),
         }
     }
-    found
+    Ok(found)
+}
+
+/// Whether a few simplices inside a simplex are pairwise apart across a facet, and have its volume in all. That settles the
+/// usual case without cutting, which in high dimension makes cones with very many rays.
+fn is_plain_tiling(region: &Cone, tiles: &[Cone]) -> bool {
+    let (n, height) = (region.rays()[0].len(), region.dual().centre());
+    let volume = |simplex: &Cone| {
+        let heights = simplex.rays().iter().fold(Int::ONE, |product, ray| product * vector::dot(ray, &height));
+        Rational::new(matrix::from_columns(simplex.rays()).determinant().abs(), heights)
+    };
+    let apart = |a: &Cone, b: &Cone| a.facets().iter().any(|facet| cone::side(b, facet) == Side::Negative);
+    (1..=256).contains(&tiles.len())
+        && tiles
+            .iter()
+            .chain([region])
+            .all(|cone| cone.rays().len() == n && cone.rays().iter().all(|ray| region.contains(ray)))
+        && tiles.iter().tuple_combinations().all(|(a, b)| apart(a, b) || apart(b, a))
+        && tiles.iter().fold(Rational::ZERO, |sum, tile| &sum + &volume(tile)) == volume(region)
 }
 
 /// The union of `parts`, if it is convex.
@@ -42,7 +77,8 @@ pub fn convex_union(parts: &[Cone]) -> Option<Cone> {
     if let [only] = parts {
         return Some(only.clone());
     }
-    Cone::from_rays(parts.iter().flat_map(Cone::rays).cloned()).filter(|hull| inspect(hull, parts).hole.is_none())
+    Cone::from_rays(parts.iter().flat_map(Cone::rays).cloned())
+        .filter(|hull| inspect(hull, parts).is_ok_and(|found| found.hole.is_none()))
 }
 
 /// The same union in fewer cones: in one if it is convex, and else with neighbours joined while that keeps them convex.

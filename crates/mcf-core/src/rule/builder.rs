@@ -7,7 +7,7 @@ use crate::exact::matrix;
 use crate::exact::vector::{self, Vector, display};
 use crate::graph::matrices::kernel_vector;
 use crate::graph::system::validate_coordinates;
-use crate::limits::MAX_BRANCHES;
+use crate::limits::{MAX_BRANCHES, MAX_RAYS};
 use crate::{Cone, Error, Int, Matrix, Place, Rational, Rule};
 
 /// Collects the branches of a [`Rule`].
@@ -157,7 +157,7 @@ pub fn from_branches(n: usize, sorted: bool, branches: Vec<Branch>) -> Result<Ru
     let mut rule = Rule { n, sorted, branches, hole: None };
     let parts = cases(&rule, rule.cone(), &Matrix::identity(n));
     for case in
-        parts.ok_or_else(|| Error::new(format!("the rule has more than {MAX_BRANCHES} linear pieces, the limit")))?
+        parts.ok_or_else(|| Error::new(format!("the rule has more than {MAX_BRANCHES} linear pieces, or one with more than {MAX_RAYS} rays, which are the limits")))?
     {
         match case.branch {
             Some(index) => {
@@ -192,8 +192,11 @@ fn validate_image(branch: &Branch, cone: &Cone) -> Result<(), Error> {
     let moduli =
         branch.reductions.iter().map(|reduction| branch.matrix.apply_transposed(reduction.modulus.coefficients()));
     for (what, form) in rows.chain(moduli.map(|modulus| ("a modulus".to_owned(), modulus))) {
-        if let (_, Some(negative)) = crate::polyhedra::cone::split(cone.clone(), &form) {
-            let point = negative.centre();
+        if let Some(ray) = cone.rays().iter().find(|ray| vector::dot(&form, ray).is_negative()) {
+            // Far enough towards that ray, an interior point is negative too.
+            let (centre, depth) = (cone.centre(), vector::dot(&form, ray).abs());
+            let weight = vector::dot(&form, &centre).max(Int::ZERO).div_floor(&depth) + Int::ONE;
+            let point = vector::primitive(vector::combination(&weight, ray, &Int::ONE, &centre));
             let message =
                 format!("the branch `{branch}` leaves the positive cone: {what} is negative at {}", display(&point));
             return Err(Error::new(message).shown_by(point.into()));

@@ -1,5 +1,7 @@
 //! Runs a rule on a whole cone at once.
 
+use std::rc::Rc;
+
 use crate::exact::matrix;
 use crate::exact::vector::{self, Vector};
 use crate::limits::MAX_BRANCHES;
@@ -14,24 +16,45 @@ pub struct Case {
     pub cone: Cone,
     /// The branch; `None` where the rule is not defined.
     pub branch: Option<usize>,
-    /// The forms in the rule's coordinates whose being positive led to the branch.
-    pub tests: Vec<Vector>,
+    tests: Option<Rc<Test>>,
 }
 
-/// Splits `region` by the branch that the rule takes at `input`·x. `None` if there are too many parts.
+/// A list that cases share the beginning of.
+#[derive(Debug)]
+struct Test {
+    form: Vector,
+    earlier: Option<Rc<Test>>,
+}
+
+/// Unlinks the list in a loop, since it may be too long to drop recursively.
+impl Drop for Test {
+    fn drop(&mut self) {
+        while let Some(mut earlier) = self.earlier.take().and_then(Rc::into_inner) {
+            self.earlier = earlier.earlier.take();
+        }
+    }
+}
+
+impl Case {
+    /// The forms in the rule's coordinates whose being positive led to the branch.
+    pub fn tests(&self) -> impl Iterator<Item = &Vector> + Clone {
+        std::iter::successors(self.tests.as_deref(), |test| test.earlier.as_deref()).map(|test| &test.form)
+    }
+}
+
+/// Splits `region` by the branch that the rule takes at `input`·x. `None` if there are too many parts, or rays of one.
 pub fn cases(rule: &Rule, region: Cone, input: &Matrix) -> Option<Vec<Case>> {
     let mut done = Vec::new();
-    let mut open: Vec<(Cone, Vec<Vector>)> = vec![(region, Vec::new())];
+    let mut open: Vec<(Cone, Option<Rc<Test>>)> = vec![(region, None)];
     for (index, branch) in rule.branches.iter().enumerate() {
         for (cone, mut tests) in std::mem::take(&mut open) {
             let mut rest = Some(cone);
             for form in branch.conditions.iter().map(|condition| condition.form.coefficients()) {
                 let Some(cone) = rest.take() else { break };
-                let (holds, fails) = cone::split(cone, &input.apply_transposed(form));
-                open.extend(fails.map(|cone| (cone, tests.iter().cloned().chain([vector::negated(form)]).collect())));
-                if !tests.iter().any(|test| test == form) {
-                    tests.push(form.to_vec());
-                }
+                let (holds, fails) = cone::split(cone, &input.apply_transposed(form))?;
+                let after = |form: Vector| Some(Rc::new(Test { form, earlier: tests.clone() }));
+                open.extend(fails.map(|cone| (cone, after(vector::negated(form)))));
+                tests = after(form.to_vec());
                 rest = holds;
             }
             done.extend(rest.map(|cone| Case { cone, branch: Some(index), tests }));
@@ -112,8 +135,10 @@ pub fn cells(rule: &Rule, region: Cone, input: &Matrix, max_quotient: i64) -> Op
                 let mut rest = Some(cone);
                 for quotient in 0..=max_quotient {
                     let Some(cone) = rest.take() else { break };
-                    let (above, below) =
-                        cone::split(cone, &vector::combination(&Int::ONE, &value, &Int::from(-1 - quotient), &modulus));
+                    let (above, below) = cone::split(
+                        cone,
+                        &vector::combination(&Int::ONE, &value, &Int::from(-1 - quotient), &modulus),
+                    )?;
                     parts.extend(below.map(|cone| (cone, [quotients.as_slice(), &[Int::from(quotient)]].concat())));
                     rest = above;
                 }

@@ -12,6 +12,7 @@ use super::cases::{branch_cones, readings, reordered, subtraction};
 use crate::exact::matrix;
 use crate::exact::vector;
 use crate::graph::matrices::{self, MatrixEdge};
+
 use crate::polyhedra::cone;
 use crate::polyhedra::tiling::joined;
 use crate::{Cone, Gate, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
@@ -53,7 +54,10 @@ impl Rule {
         let mut edges: Vec<MatrixEdge> = Vec::new();
         let mut source = 0;
         while let Some(follower) = followers.get(source) {
-            for (phase, part, forward) in self.moves(follower).ok_or_else(|| not_markov(followers.len()))? {
+            for (phase, part, forward) in self
+                .moves(follower)
+                .ok_or_else(|| Undecided::new("a step of the rule has too many linear pieces, or rays of one"))?
+            {
                 limits.advance(1)?;
                 let backward = matrix::primitive(forward.scaled_inverse().expect("branches are invertible").0);
                 let image = cone::image(&part, &forward, &backward);
@@ -89,7 +93,7 @@ impl Rule {
                 let excess =
                     vector::difference(&vector::unit(self.n, reduction.coordinate), reduction.modulus.coefficients());
                 for (cone, quotients) in std::mem::take(&mut parts) {
-                    let (above, below) = cone::split(cone, &excess);
+                    let (above, below) = cone::split(cone, &excess)?;
                     for (part, quotient) in [(above, Int::ONE), (below, Int::ZERO)] {
                         parts.extend(part.map(|part| (part, [quotients.as_slice(), &[quotient]].concat())));
                     }

@@ -65,10 +65,10 @@ proptest! {
         prop_assert_eq!(cone.contains(&ints(&x)), inverses.any(|(inverse, _)| !inverse.apply(&ints(&x)).iter().any(Int::is_negative)));
         prop_assert_eq!(Cone::from_facets(cone.facets().to_vec()), Some(cone.clone()));
         let simplices = triangulation::triangulate(&cone).into_iter().map(|rays| Cone::from_rays(rays).unwrap()).collect_vec();
-        let found = tiling::inspect(&cone, &simplices);
+        let found = tiling::inspect(&cone, &simplices).unwrap();
         prop_assert!(found.hole.is_none() && found.overlap.is_none());
-        prop_assert!(tiling::inspect(&cone, &simplices[1..]).hole.is_some());
-        prop_assert!(tiling::inspect(&cone, &[simplices, vec![cone.clone()]].concat()).overlap.is_some());
+        prop_assert!(tiling::inspect(&cone, &simplices[1..]).unwrap().hole.is_some());
+        prop_assert!(tiling::inspect(&cone, &[simplices, vec![cone.clone()]].concat()).unwrap().overlap.is_some());
     }
 
     /// 1/(a·b·c) = 1/((a+b)·b·c) + 1/(a·(a+b)·c), also with repeated and dependent forms.

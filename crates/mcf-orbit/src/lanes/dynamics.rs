@@ -3,6 +3,7 @@
 use mcf_core::{Algorithm, Cone, System, Undecided, VertexId};
 
 use super::compile;
+use super::duels::Duels;
 use super::program::{LANES, Program, Register};
 use crate::graph_table::{GraphTable, first_recurrent_vertex};
 
@@ -11,8 +12,7 @@ const MAX_RETURN: usize = 1 << 20;
 
 enum Engine<'a> {
     Program(Program),
-    /// A win-lose graph with two edges at each vertex: their labels and their targets.
-    Duels(Vec<[(u32, u32); 2]>),
+    Duels(Duels),
     Graph(GraphTable<'a>),
 }
 
@@ -58,7 +58,11 @@ impl<'a> Dynamics<'a> {
                     program.run(simd, registers);
                 }
             }
-            Engine::Duels(duels) => (0..steps).for_each(|_| duel(duels, self.n, registers, vertices)),
+            Engine::Duels(duels) => {
+                for _ in 0..steps {
+                    duels.step(self.n, registers, vertices);
+                }
+            }
             Engine::Graph(table) => {
                 (0..LANES).for_each(|lane| follow(table, registers, lane, &mut vertices[lane], steps))
             }
@@ -74,35 +78,8 @@ fn graph_engine(system: &System, start: VertexId, vectors: usize) -> Engine<'_> 
     {
         return Engine::Program(compile::loops(system, start, vectors));
     }
-    let side = |edge: &mcf_core::Edge| {
-        Some((edge.label().filter(|_| edge.word().is_none())?.index() as u32, edge.target().index() as u32))
-    };
-    let duel = |vertex: VertexId| match *system.outgoing(vertex) {
-        [a, b] if every_edge_counts => Some([side(system.edge(a))?, side(system.edge(b))?]),
-        _ => None,
-    };
-    system
-        .vertices()
-        .map(duel)
-        .collect::<Option<_>>()
-        .map_or_else(|| Engine::Graph(GraphTable::new(system)), Engine::Duels)
-}
-
-/// The comparison is used as an index, not as a branch, so the lanes overlap in the processor.
-fn duel(duels: &[[(u32, u32); 2]], n: usize, registers: &mut [Register], vertices: &mut [u32; LANES]) {
-    let (point, duals) = registers.split_at_mut(n);
-    for (lane, vertex) in vertices.iter_mut().enumerate() {
-        let sides = &duels[*vertex as usize];
-        let lost = usize::from(point[sides[1].0 as usize].0[lane] < point[sides[0].0 as usize].0[lane]);
-        let (loser, winner) = (sides[lost].0 as usize, sides[1 - lost].0 as usize);
-        point[winner].0[lane] -= point[loser].0[lane];
-        let mut offset = 0;
-        while offset < duals.len() {
-            duals[offset + loser].0[lane] += duals[offset + winner].0[lane];
-            offset += n;
-        }
-        *vertex = sides[lost].1;
-    }
+    let duels = every_edge_counts.then(|| Duels::new(system)).flatten();
+    duels.map_or_else(|| Engine::Graph(GraphTable::new(system)), Engine::Duels)
 }
 
 fn follow(table: &GraphTable, registers: &mut [Register], lane: usize, vertex: &mut u32, steps: usize) {

@@ -55,7 +55,8 @@ fn left_side(subject: &Subject, notation: Notation) -> String {
 /// The sentences under the equations.
 fn remarks(density: &Density, statement: &Statement) -> Vec<String> {
     let leaves_gap = |(rule, pieces): (&Rule, &[Piece])| {
-        inspect(&rule.cone(), &pieces.iter().map(|piece| piece.cone().clone()).collect_vec()).hole.is_some()
+        inspect(&rule.cone(), &pieces.iter().map(|piece| piece.cone().clone()).collect_vec())
+            .map_or(true, |found| found.hole.is_some())
     };
     let restricted = !statement.overlapping && density.rule().zip(density.formula()).is_some_and(leaves_gap);
     let remarks = [
