@@ -1,0 +1,82 @@
+//! Surveys: resuming, shards, folders and the census.
+
+use serde_json::Value;
+
+use crate::{Shell, root};
+
+const FAMILY: &str = "mcf survey --vertices 3 --labels 3 --edges 2";
+
+#[test]
+fn a_run_cut_at_any_byte_resumes_to_the_same_file() {
+    let shell = Shell::new();
+    let (table, whole) = (shell.out(&format!("{FAMILY} --out all.jsonl --threads 3")), shell.read("all.jsonl"));
+    let line = whole.find('\n').unwrap();
+    for cut in [0, 4, line, line + 1, whole.len() / 2, whole.len()] {
+        shell.write("cut.jsonl", &whole.as_bytes()[..cut]);
+        assert_eq!(shell.out(&format!("{FAMILY} --out cut.jsonl --threads 1")), table);
+        assert!(shell.read("cut.jsonl") == whole, "{cut}");
+    }
+    shell.ending(&format!("trap '' XFSZ; ulimit -f 20; {FAMILY} --out full.jsonl"), 2);
+    assert!(shell.read("full.jsonl").ends_with('\n') && whole.starts_with(&shell.read("full.jsonl")));
+}
+
+#[test]
+fn shards_merge_to_the_whole() {
+    let shell = Shell::new();
+    shell.out(&format!("{FAMILY} --out all.jsonl && for i in 1 2 3; do {FAMILY} --shard $i/3 --out $i.part; done"));
+    assert!(shell.ending("mcf survey --merge 1.part 3.part", 3).err.contains("78 of the survey's 234"));
+    shell.out("mcf survey --merge 3.part 1.part 2.part 1.part --out merged.jsonl");
+    assert!(shell.read("merged.jsonl") == shell.read("all.jsonl"));
+}
+
+#[test]
+fn other_files_are_left_alone() {
+    let shell = Shell::new();
+    shell.write("notes", "my notes");
+    shell.out("mcf survey --vertices 2 --labels 2 --out other.jsonl");
+    for name in ["notes", "other.jsonl"] {
+        let before = shell.read(name);
+        assert!(shell.ending(&format!("{FAMILY} --out {name}"), 2).err.contains("line 1"));
+        assert_eq!(shell.read(name), before);
+    }
+}
+
+#[test]
+fn a_folder_survey_goes_past_a_bad_file_and_a_slow_one() {
+    let shell = Shell::new();
+    shell.out("mkdir in && echo 'WinLose(' > in/a.ron && mcf show gauss --format ron > in/b.ron");
+    let statuses = |options: &str| {
+        shell.out(&format!("rm -f out.jsonl; mcf survey in --out out.jsonl {options}"));
+        shell
+            .read("out.jsonl")
+            .lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap()["status"].to_string())
+            .collect::<String>()
+    };
+    assert_eq!(
+        (statuses(""), statuses("--timeout 0")),
+        (r#""error""proved""#.to_owned(), r#""error""unknown""#.to_owned())
+    );
+}
+
+#[test]
+fn the_census_in_the_manual_is_current() {
+    let (shell, page) = (Shell::new(), std::fs::read_to_string(root().join("docs/surveys.md")).unwrap());
+    for vertices in 1..=4 {
+        shell.out(&format!("mcf survey --vertices {vertices} --labels 3 --timeout 600 --out {vertices}.jsonl"));
+        let lines: Vec<Value> =
+            shell.read(&format!("{vertices}.jsonl")).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        let count = |test: &dyn Fn(&Value) -> bool| lines.iter().filter(|line| test(line)).count();
+        let [rational, series, language] =
+            ["rational", "series", "language"].map(|kind| count(&|line| line["kind"] == kind));
+        let holds = |line: &Value| line["criterion"]["non_degenerating"] == true;
+        let (unknown, both) =
+            (count(&|line| line["status"] == "unknown"), count(&|line| holds(line) && line["status"] == "proved"));
+        let row = format!(
+            "| {vertices} | {} | {rational} | {series} | {language} | {unknown} | {} | {both} |",
+            lines.len(),
+            count(&holds)
+        );
+        assert!(page.contains(&row), "{row}");
+    }
+}
