@@ -29,8 +29,10 @@ pub fn formula(density: &Density, notation: Notation) -> String {
 pub fn summary(density: &Density) -> (String, bool) {
     let mut statement = Statement::new(density, Notation::Text, SUMMARY);
     let size = |equation: &Equation| equation.summands.iter().map(String::len).sum::<usize>();
-    if statement.equations.iter().map(size).sum::<usize>() > 2_800 {
-        statement = Statement::new(density, Notation::Text, 3);
+    if statement.equations.iter().map(size).sum::<usize>() > 2_800
+        || statement.equations.iter().any(|equation| equation.omitted > 0)
+    {
+        statement = Statement::new(density, Notation::Text, 4);
     }
     (
         text(density, &statement),
