@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
-use mcf_benches::{brun_rule, plain_file, shuffled_edges, shuffled_file};
 use serde_json::{Value, json};
+use xtask::{brun_rule, plain_file, shuffled_edges, shuffled_file};
 
 use crate::programs::{Mcf, output, root};
 

@@ -51,16 +51,7 @@ pub fn run() -> Result<()> {
     main_job(&folder.join("from-git"))?;
 
     output(Command::new("git").args(["clone", "--quiet", &repository, "clone"]).current_dir(folder))?;
-    output(outside(&folder.join("clone")).args([
-        "package",
-        "--locked",
-        "--workspace",
-        "--no-verify",
-        "--exclude",
-        "xtask",
-        "--exclude",
-        "mcf-benches",
-    ]))?;
+    output(outside(&folder.join("clone")).args(["package", "--locked", "--workspace", "--no-verify"]))?;
     fs::remove_dir_all(folder.join("clone"))?;
     for name in LIBRARIES.iter().chain(&["mcf-cli"]) {
         output(

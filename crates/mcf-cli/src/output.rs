@@ -8,11 +8,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::exit::{Failure, Status};
 use crate::progress;
 
-static WRITING: Mutex<()> = Mutex::new(());
+static WRITTEN: Mutex<bool> = Mutex::new(false);
 
-/// Held while a result is written, so that the time limit does not end the process halfway through.
-pub fn writing() -> MutexGuard<'static, ()> {
-    WRITING.lock().unwrap_or_else(PoisonError::into_inner)
+/// Whether any result has been written. It is held during a write, so that the time limit does not end the process there.
+pub fn written() -> MutexGuard<'static, bool> {
+    WRITTEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn writing() -> MutexGuard<'static, bool> {
+    let mut written = written();
+    *written = true;
+    written
 }
 
 /// A reader that has closed the pipe has all that it wants, so that ends the command quietly.

@@ -1,11 +1,12 @@
 //! A progress bar for long runs on a terminal, and the last resort of the time limit.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::sync::OnceLock;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use mcf_core::Limits;
+use serde_json::{Value, json};
 
 use crate::exit::{Failure, Status};
 use crate::output;
@@ -15,6 +16,9 @@ const DELAY: Duration = Duration::from_millis(500);
 /// How long after the time limit a computation that does not look at it is ended.
 const GRACE: Duration = Duration::from_millis(500);
 
+const TIMED_OUT: &str = "the time limit was reached";
+
+static LAST_WORDS: OnceLock<Value> = OnceLock::new();
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
 /// Shows the progress of `limits` until the first output, out of `total` if that is known.
@@ -47,12 +51,22 @@ pub fn clear() {
     }
 }
 
-/// The searches stop by themselves at the limit. This also ends one long step inside a library, such as a linear program.
+/// Gives the JSON to print if [`enforce`] has to end the process.
+pub fn prepare_json(mut fields: Value) {
+    crate::json::extend(&mut fields, json!({"status": "unknown", "reason": TIMED_OUT, "timed_out": true}));
+    LAST_WORDS.get_or_init(|| fields);
+}
+
+/// The searches stop by themselves at the limit. This also ends one long step that does not look at the time, such as a
+/// linear program, unless results are already being written.
 pub fn enforce(timeout: Duration) {
     std::thread::spawn(move || {
         std::thread::sleep(timeout.saturating_add(GRACE));
-        let _writing = output::writing();
-        Failure::undecided("the time limit was reached").report();
-        std::process::exit(Status::Undecided as i32);
+        let written = output::written();
+        if !*written {
+            Failure::undecided(TIMED_OUT).report();
+            LAST_WORDS.get().into_iter().for_each(|value| drop(writeln!(std::io::stdout(), "{value}")));
+            std::process::exit(Status::Undecided as i32);
+        }
     });
 }

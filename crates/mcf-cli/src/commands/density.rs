@@ -98,6 +98,9 @@ pub fn required(input: &Input, method: Method, limits: &Limits) -> Result<Box<So
 }
 
 pub fn run(arguments: &Arguments) -> Answer {
+    if arguments.format == Format::Json {
+        crate::progress::prepare_json(json!({"tried": []}));
+    }
     let limits = arguments.effort.start(None)?;
     let input = arguments.source.load()?;
     let (out, certificate) = (arguments.out.as_deref(), arguments.certificate.as_deref());

@@ -22,6 +22,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Answer {
+    if arguments.format == TextOrJson::Json {
+        crate::progress::prepare_json(json!({"non_degenerating": null}));
+    }
     let limits = arguments.effort.start(None)?;
     let input = arguments.source.load()?;
     let tested = input.algorithm.graph(&limits).and_then(|graph| Ok((graph.criterion(&limits)?, graph)));

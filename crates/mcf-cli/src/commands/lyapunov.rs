@@ -39,6 +39,9 @@ pub fn quick_search(algorithm: &Algorithm, limits: &Limits) -> Option<Outcome> {
 }
 
 pub fn run(arguments: &Arguments) -> Answer {
+    if arguments.format == TextOrJson::Json {
+        crate::progress::prepare_json(json!({"exponents": null, "standard_errors": null}));
+    }
     let limits = arguments.effort.start(Some(arguments.steps))?;
     let input = arguments.source.load()?;
     let mut settings = Lyapunov::new().steps(arguments.steps).seed(arguments.seed).exponents(if arguments.all {

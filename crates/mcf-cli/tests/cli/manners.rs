@@ -55,4 +55,5 @@ fn a_long_search_ends_at_its_time_limit() {
         let run = shell.ending(&format!("mcf {command} --timeout 0.2"), 3);
         assert!((run.out + &run.err).contains("time limit"), "{command}");
     }
+    assert_eq!(shell.json("mcf density brun --dim 9 --timeout 0.5", 3)["timed_out"], true);
 }
