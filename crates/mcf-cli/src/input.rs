@@ -71,6 +71,15 @@ impl Input {
         ))
     }
 
+    /// A warning, if `graph` was derived from the rule and holds only the absorbing cones that were found.
+    pub fn incomplete(&self, graph: &System) -> Option<String> {
+        let rule = self.algorithm.rule().filter(|_| self.algorithm.given_graph().is_none())?;
+        (*graph.cone(VertexId::new(0)) != rule.cone()).then(|| {
+            "The rule's image cones kept coming. This is about those that closed up; orbits may also go elsewhere."
+                .to_owned()
+        })
+    }
+
     /// Refuses to write a result over the definition.
     pub fn protect(&self, target: Option<&Path>) -> Result<(), Failure> {
         match self.path.as_ref().zip(target) {

@@ -85,6 +85,7 @@ fn describe(input: &Input, graph: &System, matrices: bool) -> Vec<String> {
     };
     let components = counted(graph.unfolded_component_count(), "closed component", "closed components");
     let mut lines = vec![format!("\n{kind}: {}, {components}", counted(graph.unfolded_size(), "vertex", "vertices"))];
+    lines.extend(input.incomplete(graph));
     if graph.is_folded() {
         let size = counted(graph.vertices().len(), "vertex", "vertices");
         lines.push(format!("Folded by its symmetry to {size}; a word in brackets reorders the coordinates."));

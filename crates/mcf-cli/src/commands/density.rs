@@ -161,6 +161,7 @@ fn text(input: &Input, solution: &Solution, matrices: bool, whole: bool) -> Stri
     let mut text =
         format!("{}: proved ({}; method: {}{extension}{folded})\n\n", input.title, density.kind(), solution.method());
     text += &statement(density, whole);
+    text.extend(input.incomplete(density.system()).map(|warning| warning + "\n"));
     let components = density.system().closed_components().len();
     if components > 1 {
         text += &format!("Each of the {components} closed components may be scaled by a constant of its own.\n");

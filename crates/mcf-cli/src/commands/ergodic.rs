@@ -28,6 +28,7 @@ pub fn run(arguments: &Arguments) -> Answer {
     let limits = arguments.effort.start(None)?;
     let input = arguments.source.load()?;
     let tested = input.algorithm.graph(&limits).and_then(|graph| Ok((graph.criterion(&limits)?, graph)));
+    tested.iter().filter_map(|(_, graph)| input.incomplete(graph)).for_each(output::remark);
     match (&tested, arguments.format) {
         (Ok((criterion, graph)), TextOrJson::Json) => output::json(&crate::json::criterion(graph, criterion)),
         (Ok((criterion, graph)), TextOrJson::Text) => output::lines(text(&input.title, graph, criterion)),

@@ -82,7 +82,9 @@ pub fn run(arguments: &Arguments) -> Answer {
         Format::Json => format!("{}\n", to_json(&input.algorithm, &histogram, arguments.seed, deviation)),
     };
     output::deliver(&text, arguments.out.as_deref())?;
-    Ok(if deviation.is_some_and(|deviation| deviation > AGREEMENT) { Status::No } else { Status::Answered })
+    // Orbits that do not settle say nothing against a density.
+    let disagreement = if histogram.warning.is_some() { Status::Undecided } else { Status::No };
+    Ok(if deviation.is_some_and(|deviation| deviation > AGREEMENT) { disagreement } else { Status::Answered })
 }
 
 fn vertex_name<'a>(algorithm: &'a Algorithm, cell: &Cell) -> Option<&'a str> {

@@ -105,3 +105,11 @@ fn names_stay_text_in_pictures() {
     assert!(shell.read("p.dot").contains(r#"[label="a<\"%\\"]"#));
     assert!(shell.read("p.tex").contains(r"a\textless{}\texttt{\char34}\%\textbackslash{}"));
 }
+
+#[test]
+fn cones_that_close_up_are_solved_even_if_others_do_not() {
+    let shell = Shell::new();
+    shell.write("r.ron", r#"Piecewise(sorted: true, branches: [(when: ["x0 > 2x1 + x2/2"], then: ["x0 -= 2x1 + x2/2"]), (then: ["x0 -= x2"])])"#);
+    assert!(shell.out("mcf density r.ron --dim 2").contains("orbits may also go elsewhere"));
+    assert_eq!(shell.out("mcf eval r.ron --dim 2 --at 4,3,2"), "1/24\n");
+}

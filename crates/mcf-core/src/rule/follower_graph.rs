@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::cases::{branch_cones, readings, reordered, subtraction};
 use crate::exact::matrix;
 use crate::exact::vector;
+use crate::graph::components::mark_ancestors;
 use crate::graph::matrices::{self, MatrixEdge};
 
 use crate::polyhedra::cone;
@@ -26,7 +27,8 @@ const MAX_GROWTH: u64 = 40;
 type Follower = (Option<usize>, Cone);
 
 impl Rule {
-    /// The graph of cones of this rule, in the rule's own coordinates. Its first vertex holds the whole cone.
+    /// The graph of cones of this rule, in the rule's own coordinates. Its first vertex holds the whole cone. If
+    /// the image cones keep coming but some of them close up, it is the graph of those absorbing cones alone.
     ///
     /// ```
     /// use mcf_core::{Limits, Rule};
@@ -38,7 +40,7 @@ impl Rule {
     /// ```
     ///
     /// # Errors
-    /// If the rule is not Markov within 3,000 cones, or the time limit is reached.
+    /// If no cones close up among the first 3,000, or the time limit is reached.
     pub fn graph(&self, limits: &Limits) -> Result<System, Undecided> {
         let not_markov = |found: usize| {
             Undecided::new(format!(
@@ -53,7 +55,7 @@ impl Rule {
         let mut known: FxHashMap<Follower, usize> = [(followers[0].clone(), 0)].into_iter().collect();
         let mut edges: Vec<MatrixEdge> = Vec::new();
         let mut source = 0;
-        while let Some(follower) = followers.get(source) {
+        'growth: while let Some(follower) = followers.get(source) {
             for (phase, part, forward) in self
                 .moves(follower)
                 .ok_or_else(|| Undecided::new("a step of the rule has too many linear pieces, or rays of one"))?
@@ -63,7 +65,7 @@ impl Rule {
                 let image = cone::image(&part, &forward, &backward);
                 let grown = image.facets().iter().flatten().any(|entry| entry.bits() > max_bits);
                 if grown || followers.len() > MAX_FOLLOWERS || edges.len() > MAX_EDGES {
-                    return Err(not_markov(followers.len()));
+                    break 'growth;
                 }
                 let target = *known.entry((phase, image)).or_insert_with_key(|follower| {
                     followers.push(follower.clone());
@@ -72,6 +74,13 @@ impl Rule {
                 edges.push((VertexId::new(source), backward, VertexId::new(target)));
             }
             source += 1;
+        }
+        if source < followers.len() {
+            let found = followers.len();
+            keep_absorbing(&mut followers, &mut edges, source);
+            if followers.is_empty() {
+                return Err(not_markov(found));
+            }
         }
         let between_steps = followers.iter().enumerate().filter(|(_, follower)| follower.0.is_none());
         let gates = between_steps.map(|(index, _)| Gate::new(VertexId::new(index), Matrix::identity(self.n))).collect();
@@ -110,7 +119,10 @@ impl Rule {
             let mut by_action: Vec<(usize, Vec<Cone>)> = Vec::new();
             let action = |index: usize| (&self.branches[index].matrix, &self.branches[index].reductions);
             for (index, cones) in branch_cones(self, region.clone(), &identity)? {
-                match by_action.iter_mut().find(|(first, _)| action(*first) == action(index)) {
+                match by_action
+                    .iter_mut()
+                    .find(|(first, _)| action(*first) == action(index) && action(index).1.is_empty())
+                {
                     Some((_, known)) => known.extend(cones),
                     None => by_action.push((index, cones)),
                 }
@@ -135,4 +147,15 @@ impl Rule {
         }
         Some(sorted)
     }
+}
+
+/// Keeps the followers from which only the first `finished` can be reached, whose edges are all known.
+fn keep_absorbing(followers: &mut Vec<Follower>, edges: &mut Vec<MatrixEdge>, finished: usize) {
+    let mut open: Vec<bool> = (0..followers.len()).map(|index| index >= finished).collect();
+    mark_ancestors(&mut open, edges.iter().map(|edge| (edge.0.index(), edge.2.index())));
+    let kept: Vec<usize> = (0..open.len()).filter(|&index| !open[index]).collect();
+    let renumbered = |vertex: VertexId| kept.binary_search(&vertex.index()).ok().map(VertexId::new);
+    *edges =
+        edges.drain(..).filter_map(|(from, matrix, to)| Some((renumbered(from)?, matrix, renumbered(to)?))).collect();
+    *followers = kept.iter().map(|&index| followers[index].clone()).collect();
 }
