@@ -63,6 +63,12 @@ def density(badic: Any, case: Json) -> Json:
     return {"seconds": seconds, "values": at_vertices}
 
 
+def median_density(badic: Any, case: Json) -> Json:
+    """The middle one of three runs of a graph; the map takes too long to repeat."""
+    runs = [density(badic, case) for _ in range(1 if case["edges"] is None else 3)]
+    return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
+
+
 def exponents(slabbe: Any, case: Json) -> Json:
     """The time of a step, and the first two exponents."""
     algorithm = getattr(slabbe, case["class"])(case["coordinates"])
@@ -80,7 +86,7 @@ def main() -> None:
     # The first call loads Maxima, and is not timed.
     density(badic, request["densities"][0])
     answer = {
-        "densities": [density(badic, case) for case in request["densities"]],
+        "densities": [median_density(badic, case) for case in request["densities"]],
         "exponents": [exponents(slabbe, case) for case in request["exponents"]],
     }
     print(json.dumps(answer))

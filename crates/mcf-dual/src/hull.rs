@@ -25,14 +25,18 @@ pub(crate) fn convex_hull(returns: &Returns, limits: &Limits) -> Result<Vec<Doub
     let mut known = LimitRays::new(returns);
     let mut attempts = 0;
     for length in 1..=MAX_WALK {
-        if known.add_walks(returns, length, limits)? && !known.seeds.is_empty() {
+        let grew = known.add_walks(returns, length, limits)?;
+        // In high dimension the rays are simply too many, and longer walks do not help.
+        let last = length == MAX_WALK || known.is_exhausted() || (attempts >= 2 && returns.coordinates() > 9);
+        if (grew || last) && !known.seeds.is_empty() {
             attempts += 1;
-            if let Some(hulls) = closure(returns, &known, limits)? {
+            // While short walks may still lack a limit, rays that converge to it are given up on early.
+            let growth = if last { MAX_GROWTH } else { MAX_GROWTH.min(2 * (length * length) as i64) };
+            if let Some(hulls) = closure(returns, &known, growth, limits)? {
                 return Ok(hulls);
             }
         }
-        // Longer walks do not help once the rays are simply too many.
-        if known.is_exhausted() || (attempts >= 2 && returns.coordinates() > 9) {
+        if last {
             break;
         }
     }
@@ -44,12 +48,17 @@ pub(crate) fn convex_hull(returns: &Returns, limits: &Limits) -> Result<Vec<Doub
 }
 
 /// Taking the shortest ray first tends to meet the extreme rays before the others.
-fn closure(returns: &Returns, known: &LimitRays, limits: &Limits) -> Result<Option<Vec<DoubleDescription>>, Undecided> {
+fn closure(
+    returns: &Returns,
+    known: &LimitRays,
+    growth: i64,
+    limits: &Limits,
+) -> Result<Option<Vec<DoubleDescription>>, Undecided> {
     let n = returns.coordinates();
     let largest = |entries: &mut dyn Iterator<Item = &Int>| entries.map(Int::abs).max().unwrap_or(Int::ONE);
     let max_size = largest(&mut known.seeds.iter().flat_map(|(_, ray)| ray))
         * largest(&mut returns.arcs.iter().flat_map(|arc| arc.push.entries()))
-        * Int::from(MAX_GROWTH * n as i64);
+        * Int::from(growth * n as i64);
     let max_rays = 48 + (1 << n.min(9));
     let entry = |node: usize, ray: Vector| Reverse((vector::size(&ray), node, ray));
     let mut queue: BinaryHeap<_> = known.seeds.iter().map(|(node, ray)| entry(*node, ray.clone())).collect();
