@@ -135,13 +135,17 @@ fn exponents(mcf: &Mcf, answers: &Value) -> Result<()> {
 
 fn threads(mcf: &Mcf) -> Result<()> {
     println!("\n| command | one thread | two | ratio |\n|---|--:|--:|--:|");
-    for command in [
-        "lyapunov brun --dim 3 --steps 2e9",
-        "labellings selmer --dim 5 --count",
-        "density brun --dim 3 --method first-return",
+    for (command, runs) in [
+        ("lyapunov brun --dim 3 --steps 2e9", 5),
+        ("labellings selmer --dim 5 --count", 1),
+        ("density brun --dim 3 --method first-return", 5),
     ] {
-        let [one, two] = [1, 2].map(|threads| seconds(mcf, &format!("{command} --threads {threads}"), 1));
-        let (one, two) = (one?, two?);
+        // A shared machine only ever slows a run down, so the two take turns and the best of each counts.
+        let (mut one, mut two) = (f64::MAX, f64::MAX);
+        for _ in 0..runs {
+            one = one.min(seconds(mcf, &format!("{command} --threads 1"), 1)?);
+            two = two.min(seconds(mcf, &format!("{command} --threads 2"), 1)?);
+        }
         println!("| `mcf {command}` | {one:.2} s | {two:.2} s | {:.2} |", one / two);
     }
     Ok(())
