@@ -102,6 +102,11 @@ impl Input {
     }
 }
 
+/// The name of a vertex of the given graph; `None` for a point in a rule's own coordinates.
+pub fn vertex_name(algorithm: &Algorithm, vertex: Option<VertexId>) -> Option<&str> {
+    Some(algorithm.given_graph()?.name(vertex?))
+}
+
 fn some_names(graph: &System) -> String {
     let more = (graph.vertices().len() > 8).then(|| "...".to_owned());
     graph.vertices().take(8).map(|vertex| format!("{:?}", graph.name(vertex))).chain(more).join(", ")

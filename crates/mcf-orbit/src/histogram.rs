@@ -199,7 +199,7 @@ struct Grid {
 impl Grid {
     fn new(simplex: &Cone, bins: usize) -> Grid {
         let (n, sizes) = (simplex.rays().len(), simplex.rays().iter().map(|ray| vector::size(ray)).collect_vec());
-        let common = sizes.iter().fold(Int::ONE, |lcm, size| &lcm.div_floor(&lcm.gcd(size)) * size);
+        let common = vector::lcm(&sizes);
         let corners = simplex
             .rays()
             .iter()

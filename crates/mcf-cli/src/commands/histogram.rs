@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use super::density;
 use crate::arguments::{self, Effort};
 use crate::exit::{Answer, Failure, Status};
-use crate::input::Source;
+use crate::input::{Source, vertex_name};
 use crate::output;
 
 /// The largest gap from the proved density, in errors, that counts as agreement.
@@ -87,10 +87,6 @@ pub fn run(arguments: &Arguments) -> Answer {
     Ok(if deviation.is_some_and(|deviation| deviation > AGREEMENT) { disagreement } else { Status::Answered })
 }
 
-fn vertex_name<'a>(algorithm: &'a Algorithm, cell: &Cell) -> Option<&'a str> {
-    Some(algorithm.given_graph()?.name(cell.vertex?))
-}
-
 fn csv(algorithm: &Algorithm, histogram: &Histogram) -> String {
     let coordinates = (0..algorithm.coordinates()).map(|i| format!("x{i}")).join(",");
     let header = format!(
@@ -98,8 +94,9 @@ fn csv(algorithm: &Algorithm, histogram: &Histogram) -> String {
         if algorithm.rule().is_some() { "" } else { "vertex," }
     );
     let row = |cell: &Cell| {
-        let vertex =
-            vertex_name(algorithm, cell).map(|name| format!("\"{}\",", name.replace('"', "\"\""))).unwrap_or_default();
+        let vertex = vertex_name(algorithm, cell.vertex)
+            .map(|name| format!("\"{}\",", name.replace('"', "\"\"")))
+            .unwrap_or_default();
         let estimates = [cell.frequency.value, cell.frequency.error, cell.density.value, cell.density.error];
         format!("{vertex}{}\n", cell.centre.iter().chain(&estimates).map(|value| *value as f32).join(","))
     };
@@ -109,7 +106,7 @@ fn csv(algorithm: &Algorithm, histogram: &Histogram) -> String {
 fn to_json(algorithm: &Algorithm, histogram: &Histogram, seed: u64, deviation: Option<f64>) -> Value {
     let cell = |cell: &Cell| {
         let (frequency, density) = (crate::json::estimate(cell.frequency), crate::json::estimate(cell.density));
-        json!({"vertex": vertex_name(algorithm, cell), "rays": cell.rays, "centre": cell.centre, "frequency": frequency, "density": density})
+        json!({"vertex": vertex_name(algorithm, cell.vertex), "rays": cell.rays, "centre": cell.centre, "frequency": frequency, "density": density})
     };
     json!({
         "status": "estimate",

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::arguments::{Effort, TextOrJson};
 use crate::exit::{Answer, Status};
-use crate::input::Source;
+use crate::input::{Source, vertex_name};
 use crate::output;
 
 #[derive(Args)]
@@ -63,10 +63,6 @@ pub fn run(arguments: &Arguments) -> Answer {
     Ok(Status::Answered)
 }
 
-fn vertex_name<'a>(algorithm: &'a Algorithm, step: &OrbitStep) -> Option<&'a str> {
-    Some(algorithm.given_graph()?.name(step.vertex?))
-}
-
 fn line(algorithm: &Algorithm, number: usize, step: &OrbitStep) -> String {
     let digit = match (&step.digit, algorithm.given_graph()) {
         (Digit::Branch { branch, quotients, order, .. }, _) => super::statistics::digit(*branch, quotients, order),
@@ -76,7 +72,7 @@ fn line(algorithm: &Algorithm, number: usize, step: &OrbitStep) -> String {
         (Digit::Path(path), _) => format!("edge {}", path.iter().join(" ")),
         _ => String::new(),
     };
-    let vertex = vertex_name(algorithm, step).map(|name| format!(" at {name:?}")).unwrap_or_default();
+    let vertex = vertex_name(algorithm, step.vertex).map(|name| format!(" at {name:?}")).unwrap_or_default();
     format!(
         "{number:3}  {digit}  ->  {}{vertex}   convergents {}\n",
         step.point,
@@ -92,5 +88,5 @@ fn step_json(algorithm: &Algorithm, step: &OrbitStep) -> Value {
         Digit::Path(path) => json!({"edges": path}),
         _ => Value::Null,
     };
-    json!({"digit": digit, "vertex": vertex_name(algorithm, step), "point": step.point.coordinates(), "convergents": step.convergents.transpose()})
+    json!({"digit": digit, "vertex": vertex_name(algorithm, step.vertex), "point": step.point.coordinates(), "convergents": step.convergents.transpose()})
 }

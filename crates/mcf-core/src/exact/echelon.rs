@@ -48,8 +48,7 @@ impl Echelon {
         let free = (0..n).filter(|column| self.rows.binary_search_by_key(column, |(pivot, _)| *pivot).is_err());
         free.map(|column| {
             let involved = || self.rows.iter().filter(|(_, row)| !row[column].is_zero());
-            let scale =
-                involved().fold(Int::ONE, |lcm, (pivot, row)| &lcm.div_floor(&lcm.gcd(&row[*pivot])) * &row[*pivot]);
+            let scale = vector::lcm(involved().map(|(pivot, row)| &row[*pivot]));
             let mut solution = vec![Int::ZERO; n];
             for (pivot, row) in involved() {
                 solution[*pivot] = -&(&row[column] * &scale.div_floor(&row[*pivot]));

@@ -70,6 +70,11 @@ pub fn content(a: &[Int]) -> Int {
     common
 }
 
+/// The least common multiple of positive integers.
+pub fn lcm<'a>(numbers: impl IntoIterator<Item = &'a Int>) -> Int {
+    numbers.into_iter().fold(Int::ONE, |multiple, number| &multiple.div_floor(&multiple.gcd(number)) * number)
+}
+
 /// The shortest integer vector in the same direction.
 pub fn primitive(mut a: Vector) -> Vector {
     let common = content(&a);
@@ -81,8 +86,7 @@ pub fn primitive(mut a: Vector) -> Vector {
 
 /// The numerators over the least common denominator, and that denominator.
 pub fn clear_denominators(a: &[Rational]) -> (Vector, Int) {
-    let denominator =
-        a.iter().fold(Int::ONE, |lcm, entry| &lcm.div_floor(&lcm.gcd(entry.denominator())) * entry.denominator());
+    let denominator = lcm(a.iter().map(Rational::denominator));
     (a.iter().map(|entry| entry.numerator() * &denominator.div_floor(entry.denominator())).collect(), denominator)
 }
 
