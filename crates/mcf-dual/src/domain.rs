@@ -48,7 +48,7 @@ impl Region {
 
 /// What the convex hull turned out to be.
 pub(crate) enum Shape {
-    /// It is the domain.
+    /// Its images show no gap, so it is the candidate for the domain.
     Convex(Vec<Region>),
     /// It has an interior, and its images leave a gap in it at this node.
     NotTiled(usize),

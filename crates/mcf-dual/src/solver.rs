@@ -130,7 +130,7 @@ impl<'a> Component<'a> {
             )?;
         }
         dual.ok_or_else(|| {
-            Undecided::new("the domain is convex, but neither triangulation that was tried has a win-lose dual")
+            Undecided::new("neither triangulation of the convex hull that was tried has a win-lose dual")
         })
     }
 
