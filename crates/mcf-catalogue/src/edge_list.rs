@@ -1,6 +1,6 @@
 //! A bare list of `(from, label, to)`, as pasted from Sage.
 
-use mcf_core::internal::win_lose::COUNTED_FROM_ONE;
+use mcf_core::graph::win_lose::COUNTED_FROM_ONE;
 
 use crate::Error;
 use crate::lexer::{Lexer, Token};

@@ -5,9 +5,9 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use mcf_core::internal::folding::vertex_name;
-use mcf_core::internal::gap_chart;
-use mcf_core::internal::win_lose::{self, WinLoseEdge};
+use mcf_core::graph::folding::vertex_name;
+use mcf_core::graph::win_lose::{self, WinLoseEdge};
+use mcf_core::rule::gap_chart;
 use mcf_core::{EdgeId, Error, Gate, Int, Label, Matrix, System, VertexId};
 
 type Generator = fn(usize) -> Result<System, Error>;

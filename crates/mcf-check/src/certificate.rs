@@ -1,13 +1,12 @@
 //! Certificates as files, and the way into the check.
 
-use mcf_core::internal::components;
 use mcf_core::{Density, Limits};
 use serde::Deserialize;
 
+use crate::density;
 use crate::domain::{self, Enclosure};
-use crate::refusal::{Refusal, Within};
 use crate::stored::{Claim, Contents, FORMAT};
-use crate::{conjugacy, density};
+use mcf_core::proof::{Refusal, Within};
 
 /// A system, a claim about it and a witness, in a versioned format. It proves nothing until it is checked.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,8 +74,7 @@ impl Certificate {
             }
             Claim::Enclosure(cones) => {
                 if let Some(rule) = &rule {
-                    conjugacy::check(&system, rule, &components::total_components(&system), limits)
-                        .within(|| "conjugacy".into())?;
+                    mcf_core::proof::agreement(&system, rule, limits).required().within(|| "conjugacy".into())?;
                 }
                 domain::check_enclosure(system, cones, limits).map(Verified::Enclosure).within(|| "enclosure".into())
             }

@@ -1,20 +1,30 @@
 //! Claims about the domain of the natural extension, (x, a) ↦ (M⁻¹x, Mᵀa).
 
 use itertools::Itertools;
-use mcf_core::internal::partial_fractions::are_equal;
-use mcf_core::internal::tiling::inspect;
-use mcf_core::internal::triangulation::triangulate;
-use mcf_core::internal::{components, matrix, vector};
+use mcf_core::density::partial_fractions::are_equal;
+use mcf_core::graph::components;
 use mcf_core::{Cone, Limits, Sum, System, Term, VertexId};
+use mcf_exact::matrix;
+use mcf_exact::tiling::inspect;
+use mcf_exact::triangulation::triangulate;
+use mcf_exact::vector;
 use rustc_hash::FxHashSet;
 
 use crate::dual::check_merges_are_listed;
-use crate::refusal::{Refusal, Within, require};
 use crate::stored::{self, VertexCone};
+use mcf_core::proof::{Refusal, Within};
+use mcf_core::require;
 
 fn build(system: &System, vertices: &[VertexId], cone: &VertexCone) -> Result<Cone, Refusal> {
     require!(vertices.binary_search(&cone.vertex).is_ok(), "vertex number {} is not in the component", cone.vertex);
-    Ok(stored::cone(system.coordinates(), &cone.rays).at_vertex(system, cone.vertex)?.dual())
+    let allowed = system.cone(cone.vertex).dual();
+    let built = stored::cone(system.coordinates(), &cone.rays).at_vertex(system, cone.vertex)?.dual();
+    require!(
+        built.rays().iter().all(|ray| allowed.contains(ray)),
+        "a cone at vertex {:?} holds a negative form",
+        system.name(cone.vertex)
+    );
+    Ok(built)
 }
 
 /// The density at each vertex is ∫ exp(−⟨x, a⟩) da over its cone. The Laplace transform is injective, so the invariance
@@ -32,9 +42,9 @@ pub(crate) fn check_convex(
         "the domain needs one cone at each vertex that it lists"
     );
     for cone in cones {
-        let simplices = triangulate(&build(system, vertices, cone)?);
+        let simplices = triangulate(&build(system, vertices, cone)?)?;
         let integral: Sum =
-            simplices.iter().map(|rays| Term::of_cone(&matrix::from_columns(rays))).collect::<Result<_, _>>()?;
+            simplices.map(|rays| Term::of_cone(&matrix::from_columns(&rays))).collect::<Result<_, _>>()?;
         let name = system.name(cone.vertex);
         require!(
             are_equal(&integral, &sums[cone.vertex.index()], limits)?,
@@ -49,6 +59,7 @@ pub(crate) fn check_convex(
 #[derive(Clone, Debug)]
 pub struct Enclosure {
     system: System,
+    component: Vec<VertexId>,
     cones: Vec<Vec<Cone>>,
 }
 
@@ -56,6 +67,11 @@ impl Enclosure {
     /// The graph.
     pub fn system(&self) -> &System {
         &self.system
+    }
+
+    /// The closed component whose domain is enclosed. Nothing is claimed of the others.
+    pub fn component(&self) -> &[VertexId] {
+        &self.component
     }
 
     /// The cones at a vertex.
@@ -74,12 +90,6 @@ pub(crate) fn check_enclosure(system: System, stored: &[VertexCone], limits: &Li
     let mut cones: Vec<Vec<Cone>> = vec![Vec::new(); system.vertices().len()];
     for cone in stored {
         let built = build(&system, &vertices, cone)?;
-        let allowed = system.cone(cone.vertex).dual();
-        require!(
-            built.rays().iter().all(|ray| allowed.contains(ray)),
-            "a cone at vertex {:?} holds a negative form",
-            system.name(cone.vertex)
-        );
         cones[cone.vertex.index()].push(built);
     }
     for (index, edge) in system.edges().iter().enumerate() {
@@ -93,5 +103,5 @@ pub(crate) fn check_enclosure(system: System, stored: &[VertexCone], limits: &Li
         }
     }
     require!(system.criterion(limits)?.implies_ergodic, "the graph is not non-degenerating");
-    Ok(Enclosure { system, cones })
+    Ok(Enclosure { system, component: vertices, cones })
 }

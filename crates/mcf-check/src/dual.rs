@@ -1,14 +1,15 @@
 //! Dual graphs: the paper's equations (2) and (5), MᵀΩ(v) = Ω(w)M′, on any number of copies of the vertices.
 
 use itertools::Itertools;
-use mcf_core::internal::components::entering;
-use mcf_core::internal::matrix::is_permutation;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_core::graph::components::entering;
 use mcf_core::{EdgeId, Sum, System, Term, VertexId};
+use mcf_exact::matrix::is_permutation;
+use mcf_exact::vector::{self, Vector};
 use rustc_hash::FxHashSet;
 
-use crate::refusal::{Refusal, Within, require};
 use crate::stored::{DualVertex, Tree};
+use mcf_core::proof::{Refusal, Within};
+use mcf_core::require;
 
 /// What the name of a witness promises beyond the equations.
 #[derive(Clone, Copy, PartialEq)]

@@ -20,17 +20,15 @@
 //! ```
 
 mod certificate;
-mod conjugacy;
-mod cover;
+
 mod density;
 mod domain;
 mod dual;
-mod invariance;
-mod refusal;
+
 // The stored form, shared with the other mcf crates. It is not part of the public API.
 #[doc(hidden)]
 pub mod stored;
 
 pub use certificate::{Certificate, ReadError, Verified};
 pub use domain::Enclosure;
-pub use refusal::Refusal;
+pub use mcf_core::proof::Refusal;

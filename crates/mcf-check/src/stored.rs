@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use mcf_core::internal::cone::from_facets_within;
-use mcf_core::internal::cover::Cover;
-use mcf_core::internal::{from_branches, matrices, win_lose};
+use mcf_core::density::cover::Cover;
+use mcf_core::graph::matrices;
+use mcf_core::graph::win_lose;
+use mcf_core::rule::from_branches;
 use mcf_core::{Branch, Cone, EdgeId, Gate, Int, Label, Matrix, Rational, Rule, Sum, System, VertexId};
+use mcf_exact::cone::from_facets_within;
 use serde::{Deserialize, Serialize};
 
-use crate::refusal::{Refusal, Within};
+use mcf_core::proof::{Refusal, Within};
 
 /// The version of the format that is written.
 pub const FORMAT: u64 = 1;
@@ -191,7 +193,7 @@ impl Contents {
             ),
             Graph::Folded(edges) => win_lose::build(n, names, edges.clone(), Some(0)),
             Graph::Matrices(edges) => {
-                let positive = Arc::new(Cone::positive(n.min(mcf_core::internal::MAX_COORDINATES)));
+                let positive = Arc::new(Cone::positive(n.min(mcf_core::limits::MAX_COORDINATES)));
                 matrices::build(n, names, vec![positive; self.system.vertices.len()], edges.clone())
             }
             Graph::Cones { facets, edges } => {
@@ -211,7 +213,7 @@ impl Contents {
 
 /// The cone on `n` coordinates with exactly these facets. Its dual is the cone with these rays.
 pub(crate) fn cone(n: usize, facets: &[Vec<Int>]) -> Result<Cone, Refusal> {
-    let sized = n <= mcf_core::internal::MAX_COORDINATES && facets.iter().all(|facet| facet.len() == n);
+    let sized = n <= mcf_core::limits::MAX_COORDINATES && facets.iter().all(|facet| facet.len() == n);
     let cone = sized.then(|| from_facets_within(facets.to_vec(), MAX_RAYS)).flatten();
     cone.filter(|cone| cone.facets().len() == facets.len() && cone.facets().iter().all(|facet| facets.contains(facet)))
         .ok_or_else(|| {

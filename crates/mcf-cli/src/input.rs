@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use itertools::Itertools;
 use mcf_catalogue::Definition;
-use mcf_core::internal::matrices;
+use mcf_core::graph::matrices;
 use mcf_core::{Algorithm, System, VertexId};
 
 use crate::exit::Failure;

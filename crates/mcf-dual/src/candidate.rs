@@ -2,7 +2,7 @@
 
 use mcf_check::stored::{Claim, Component, Contents, DualVertex, Formula, StoredPiece, VertexSum, Witness};
 use mcf_check::{Certificate, Verified};
-use mcf_core::internal::chart;
+use mcf_core::density::chart;
 use mcf_core::{Limits, Rational, Rule, Sum, System, Term, Undecided, VertexId};
 
 use crate::Solution;

@@ -3,8 +3,8 @@
 
 use itertools::Itertools;
 use mcf_check::stored::Witness;
-use mcf_core::internal::components::{entering, mark_ancestors, quotient};
-use mcf_core::internal::cover::{Class, Cover, CoverState};
+use mcf_core::density::cover::{Class, Cover, CoverState};
+use mcf_core::graph::components::{entering, mark_ancestors, quotient};
 use mcf_core::{EdgeId, Kind, Limits, Matrix, Sum, System, Undecided, VertexId};
 use rustc_hash::FxHashMap;
 
@@ -12,8 +12,8 @@ use crate::candidate::Candidate;
 
 /// The most vertices, counted over the sets of all states.
 const MAX_SET_ENTRIES: usize = 2_000_000;
-/// The most terms of a finite sum over words.
-const MAX_TERMS: usize = 50_000;
+/// The most terms of the finite sums over words.
+const MAX_TERMS: usize = 1_000_000;
 
 /// A closed component with its vertices in classes of the same future.
 pub(crate) struct Merged<'a> {
@@ -77,8 +77,7 @@ impl<'a> Merged<'a> {
         let cover = Cover { classes, states: self.automaton(limits)? };
         let mut sums = Vec::new();
         if cover.kind() == Kind::Rational {
-            let too_many = || Undecided::new(format!("the density has more than {MAX_TERMS} terms at a vertex"));
-            sums = cover.finite_sums(self.system, MAX_TERMS).ok_or_else(too_many)?;
+            sums = cover.finite_sums(self.system, MAX_TERMS, limits)?;
             sums.truncate(self.component.len());
         }
         Ok(Candidate { witness: Witness::Cover(cover), sums })

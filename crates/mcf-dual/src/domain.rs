@@ -3,17 +3,15 @@
 
 use itertools::Itertools;
 use mcf_check::stored::{VertexCone, Witness};
-use mcf_core::internal::double_description::DoubleDescription;
-use mcf_core::internal::triangulation::Pulling;
-use mcf_core::internal::vector;
-use mcf_core::internal::{cone, matrix};
 use mcf_core::{Cone, Form, Int, Limits, Matrix, Sum, Term, Undecided};
+use mcf_exact::cone;
+use mcf_exact::double_description::DoubleDescription;
+use mcf_exact::matrix;
+use mcf_exact::triangulation::{MAX_SIMPLICES, Pulling};
+use mcf_exact::vector;
 
 use crate::candidate::Candidate;
 use crate::returns::Returns;
-
-/// The most simplices at one vertex.
-const MAX_SIMPLICES: usize = 50_000;
 
 /// A triangulated cone at one node.
 pub(crate) struct Region {

@@ -4,10 +4,11 @@
 //! images in each simplex are the leaves of a win-lose decision tree, those trees are its dual.
 
 use mcf_check::stored::{DualVertex, Tree};
-use mcf_core::internal::decision_tree::DecisionTree;
-use mcf_core::internal::permutation_group::{compose, invert};
-use mcf_core::internal::{matrix, vector};
+use mcf_core::graph::decision_tree::DecisionTree;
+use mcf_core::graph::permutation_group::{compose, invert};
 use mcf_core::{Int, Label, Limits, Matrix, Undecided};
+use mcf_exact::matrix;
+use mcf_exact::vector;
 use rustc_hash::FxHashMap;
 
 use crate::domain::Region;

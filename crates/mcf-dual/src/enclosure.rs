@@ -5,11 +5,11 @@
 
 use mcf_check::Certificate;
 use mcf_check::stored::{Claim, Contents, VertexCone};
-use mcf_core::internal::components::component_of;
-use mcf_core::internal::matrix::shear;
-use mcf_core::internal::tiling::inspect;
-use mcf_core::internal::vector;
+use mcf_core::graph::components::component_of;
 use mcf_core::{Algorithm, Cone, Limits, Point, System, Undecided, VertexId};
+use mcf_exact::matrix::shear;
+use mcf_exact::tiling::inspect;
+use mcf_exact::vector;
 
 use crate::candidate;
 

@@ -1,7 +1,7 @@
 //! n-extensions: n copies of each vertex, with a rule that says in which copy each edge ends.
 
 use mcf_check::stored::{DualVertex, Tree, Witness};
-use mcf_core::internal::components;
+use mcf_core::graph::components;
 use mcf_core::{Algorithm, EdgeId, Limits, System, Undecided, VertexId};
 
 use crate::candidate::{self, Candidate, Failure};
@@ -45,7 +45,7 @@ impl Extension {
         target_copy: impl Fn(EdgeId, usize) -> usize,
     ) -> Result<Extension, Undecided> {
         let base = algorithm.graph(&Limits::new())?.into_owned();
-        if copies == 0 || copies.saturating_mul(base.vertices().len()) > mcf_core::internal::MAX_VERTICES {
+        if copies == 0 || copies.saturating_mul(base.vertices().len()) > mcf_core::limits::MAX_VERTICES {
             return Err(Undecided::new(format!(
                 "an extension with {copies} copies is empty or past the limit on vertices"
             )));

@@ -9,12 +9,12 @@ use std::collections::BTreeMap;
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, microlp, variable};
 use itertools::Itertools;
 use mcf_check::stored::Witness;
-use mcf_core::internal::chart::normalising_factor;
-use mcf_core::internal::double_description::DoubleDescription;
-use mcf_core::internal::echelon::Echelon;
-use mcf_core::internal::partial_fractions::remainder;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_core::density::chart::normalising_factor;
+use mcf_core::density::partial_fractions::remainder;
 use mcf_core::{Form, Limits, Rational, Sum, Term, Undecided};
+use mcf_exact::double_description::DoubleDescription;
+use mcf_exact::echelon::Echelon;
+use mcf_exact::vector::{self, Vector};
 
 use crate::candidate::Candidate;
 use crate::limit_rays::LimitRays;

@@ -6,9 +6,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use mcf_core::internal::double_description::DoubleDescription;
-use mcf_core::internal::vector::{self, Vector};
 use mcf_core::{Int, Limits, Undecided};
+use mcf_exact::double_description::DoubleDescription;
+use mcf_exact::vector::{self, Vector};
 
 use crate::limit_rays::{LimitRays, limit_of};
 use crate::returns::Returns;

@@ -3,9 +3,10 @@
 
 use itertools::Itertools;
 use mcf_check::stored::Witness;
-use mcf_core::internal::permutation_group::invert;
-use mcf_core::internal::{components, matrix};
+use mcf_core::graph::components;
+use mcf_core::graph::permutation_group::invert;
 use mcf_core::{EdgeId, Int, Label, Limits, Matrix, System, Undecided, VertexId};
+use mcf_exact::matrix;
 
 use crate::candidate::{Candidate, Failure};
 use crate::returns::Returns;

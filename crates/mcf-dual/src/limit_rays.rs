@@ -1,9 +1,9 @@
 //! Rays that certainly lie in the closure of the domain: limits of Bᵏ for the matrix B of a closed walk.
 
-use mcf_core::internal::echelon::Echelon;
-use mcf_core::internal::matrix;
-use mcf_core::internal::vector::{self, Vector};
 use mcf_core::{Int, Limits, Matrix, Undecided};
+use mcf_exact::echelon::Echelon;
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, Vector};
 use nalgebra::DMatrix;
 
 use crate::returns::Returns;

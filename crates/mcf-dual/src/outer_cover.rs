@@ -1,9 +1,9 @@
 //! What can be said exactly of a domain that is not known: its convex hull, and outer covers by the hull's images.
 
 use itertools::Itertools;
-use mcf_core::internal::components::component_of;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_core::graph::components::component_of;
 use mcf_core::{EdgeId, Int, Limits, Matrix, System, Undecided, VertexId};
+use mcf_exact::vector::{self, Vector};
 
 use crate::domain::Shape;
 use crate::returns::{Arc, Returns, merging_vertices};

@@ -1,6 +1,6 @@
 //! The first-return graph of a closed component: its nodes are a set W of vertices, its arcs the paths between them.
 
-use mcf_core::internal::components::entering;
+use mcf_core::graph::components::entering;
 use mcf_core::{Cone, EdgeId, Limits, Matrix, Sum, System, Undecided, VertexId};
 use rustc_hash::FxHashMap;
 

@@ -4,9 +4,10 @@ use std::cell::OnceCell;
 
 use itertools::Itertools;
 use mcf_check::stored::{DualVertex, Witness};
-use mcf_core::internal::double_description::DoubleDescription;
-use mcf_core::internal::{components, vector};
+use mcf_core::graph::components;
 use mcf_core::{Algorithm, Limits, System, Undecided, VertexId};
+use mcf_exact::double_description::DoubleDescription;
+use mcf_exact::vector;
 
 use crate::candidate::{self, Candidate, Failure};
 use crate::cover::Merged;

@@ -1,6 +1,6 @@
 //! Orbit clouds: dual vectors that sample the natural extension's domain.
 
-use mcf_core::internal::components;
+use mcf_core::graph::components;
 use mcf_core::{EdgeId, System, Undecided, VertexId};
 
 use crate::float::{Random, normalise};

@@ -1,8 +1,8 @@
 //! Values of a density in floating point, also where it is a series or a sum over a language.
 
-use mcf_core::internal::counts;
-use mcf_core::internal::vector;
+use mcf_core::density::counts;
 use mcf_core::{Density, Limits, Point, Rational, Undecided, VertexId};
+use mcf_exact::vector;
 
 use crate::Estimate;
 use crate::word_sum::Words;
@@ -58,7 +58,7 @@ impl<'a> Evaluator<'a> {
         let Some(rule) = self.density.rule() else { return self.vertex_value(VertexId::new(0), point, limits) };
         let point = rule.arrange(point).map_err(refused)?;
         let (y, denominator) = vector::clear_denominators(point.coordinates());
-        let on_sheet = |sheet: &mcf_core::internal::chart::Sheet| {
+        let on_sheet = |sheet: &mcf_core::density::chart::Sheet| {
             let x: Vec<Rational> =
                 sheet.matrix.apply(&y).into_iter().map(|entry| Rational::new(entry, denominator.clone())).collect();
             Ok(self.vertex_value(sheet.vertex, &x.into(), limits)?.scaled(sheet.matrix.determinant().abs().to_f64()))

@@ -1,7 +1,7 @@
 //! Exact objects in floating point, and seeded random numbers.
 
-use mcf_core::internal::vector::to_f64;
 use mcf_core::{Cone, Matrix, Sum};
+use mcf_exact::vector::to_f64;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
@@ -40,7 +40,7 @@ impl Rows {
     }
 
     pub(crate) fn apply_in_place(&self, x: &mut [f64]) {
-        let mut old = [0.0; mcf_core::internal::MAX_COORDINATES];
+        let mut old = [0.0; mcf_core::limits::MAX_COORDINATES];
         old[..x.len()].copy_from_slice(x);
         x.iter_mut().zip(self.rows()).for_each(|(entry, row)| *entry = dot(row, &old));
     }

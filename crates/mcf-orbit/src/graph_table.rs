@@ -1,8 +1,8 @@
 //! A graph in floating point, for following one orbit edge by edge.
 
-use mcf_core::internal::components;
-use mcf_core::internal::vector::to_f64;
+use mcf_core::graph::components;
 use mcf_core::{EdgeId, Matrix, System, Undecided, VertexId};
+use mcf_exact::vector::to_f64;
 use rustc_hash::FxHashMap;
 
 use crate::float::{Rows, dot};

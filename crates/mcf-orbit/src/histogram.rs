@@ -1,9 +1,10 @@
 //! Histograms of orbits, on Freudenthal's subdivision of the simplex into cells of equal volume.
 
 use itertools::Itertools;
-use mcf_core::internal::vector::{self, Vector};
-use mcf_core::internal::{matrix, permutation_group};
+use mcf_core::graph::permutation_group;
 use mcf_core::{Algorithm, Cone, Density, Int, Limits, Matrix, Undecided, VertexId};
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, Vector};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -208,7 +209,7 @@ impl Grid {
             .collect_vec();
         let corners = matrix::from_columns(&corners);
         let (inverse, determinant) = corners.scaled_inverse().expect("a simplex has independent rays");
-        let sums = &mcf_core::internal::gap_chart(n).transpose() * &inverse;
+        let sums = &mcf_core::rule::gap_chart(n).transpose() * &inverse;
         let partial_sums = Rows::of(&sums, bins as f64 * common.to_f64() / determinant.to_f64());
         let volume = mcf_core::Rational::new(
             determinant,
@@ -220,7 +221,7 @@ impl Grid {
     fn code(&self, x: &[f64]) -> u128 {
         let d = x.len() - 1;
         let (mut whole, mut fraction) =
-            ([0; mcf_core::internal::MAX_COORDINATES], [0.0; mcf_core::internal::MAX_COORDINATES]);
+            ([0; mcf_core::limits::MAX_COORDINATES], [0.0; mcf_core::limits::MAX_COORDINATES]);
         let mut sum: f64 = 0.0;
         for (k, row) in self.partial_sums.rows().take(d).enumerate() {
             sum = dot(row, x).max(sum);

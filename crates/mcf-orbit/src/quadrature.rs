@@ -6,9 +6,10 @@
 //! converge geometrically. In high dimension, where they are too costly, the sectors are sampled at random.
 
 use itertools::Itertools;
-use mcf_core::internal::triangulation::triangulate;
-use mcf_core::internal::{matrix, vector};
 use mcf_core::{Cone, Limits, Sum, Undecided};
+use mcf_exact::matrix;
+use mcf_exact::triangulation::triangulate;
+use mcf_exact::vector;
 use nalgebra::DMatrix;
 
 use crate::Estimate;
@@ -40,7 +41,7 @@ pub(crate) fn integral(
     if sum.terms().is_empty() {
         return Ok(Estimate::default());
     }
-    let (simplices, terms) = (triangulate(cone), FloatSum::new(sum));
+    let (simplices, terms) = (triangulate(cone)?.collect_vec(), FloatSum::new(sum));
     let points = effort.0 / (sum.terms().len() * simplices.len()) as f64;
     let one = |rays: &Vec<vector::Vector>| {
         let (n, sizes) = (rays.len(), rays.iter().map(|ray| vector::size(ray).to_f64()).collect_vec());

@@ -1,6 +1,6 @@
 //! What a proved density of finite mass gives by quadrature: its mass, the entropy, λ₁ and the frequency of each branch.
 
-use mcf_core::internal::cases::{cases, cells};
+use mcf_core::rule::cases::{cases, cells};
 use mcf_core::{Cone, Density, EdgeId, Int, Kind, Limits, Matrix, Piece, Rule, Sum, Undecided};
 
 use crate::Estimate;

@@ -6,7 +6,7 @@
 //! resampled at even steps. Independent runs give the error, and the threshold falls until that is small enough.
 
 use itertools::Itertools;
-use mcf_core::internal::cover::Cover;
+use mcf_core::density::cover::Cover;
 use mcf_core::{Limits, System, Undecided};
 use rayon::prelude::*;
 
@@ -42,7 +42,7 @@ impl<'a> Words<'a> {
         let scaled = |edge: &mcf_core::Edge| {
             Rows::of(edge.matrix(), libm::pow(edge.volume().to_f64(), -1.0 / system.coordinates() as f64))
         };
-        let transitions = |state: &mcf_core::internal::cover::CoverState| {
+        let transitions = |state: &mcf_core::density::cover::CoverState| {
             state.next.iter().map(|&(edge, to)| (scaled(system.edge(edge)), to)).collect()
         };
         Words {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
-use mcf_core::internal::vector::display;
 use mcf_core::{Density, Limits};
 use mcf_dual::{Method, Outcome, Report, Solution};
+use mcf_exact::vector::display;
 use mcf_render::Notation;
 use serde_json::{Value, json};
 

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use itertools::Itertools;
-use mcf_core::internal::vector::display;
 use mcf_core::{Cone, Int, VertexId};
 use mcf_dual::{Enclosing, Hull};
+use mcf_exact::vector::display;
 use serde_json::{Value, json};
 
 use crate::arguments::{Effort, TextOrJson};

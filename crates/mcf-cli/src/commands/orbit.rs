@@ -2,8 +2,8 @@
 
 use clap::Args;
 use itertools::Itertools;
-use mcf_core::internal::vector::display;
 use mcf_core::{Algorithm, Digit, OrbitStep, Point};
+use mcf_exact::vector::display;
 use serde_json::{Value, json};
 
 use crate::arguments::{Effort, TextOrJson};

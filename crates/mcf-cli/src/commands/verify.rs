@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use mcf_check::{Certificate, Verified};
-use mcf_core::internal::vector::display;
+use mcf_exact::vector::display;
 
 use super::density;
 use crate::arguments::Effort;

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::exact::matrix;
-use crate::exact::vector;
-use crate::polyhedra::cone;
-use crate::polyhedra::tiling;
 use crate::rule::cases::{readings, reordered};
 use crate::{Cone, Int, Matrix, Rational, Rule, Sum, System, Undecided, VertexId};
+use mcf_exact::cone;
+use mcf_exact::matrix;
+use mcf_exact::tiling;
+use mcf_exact::vector;
 
 /// One way in which a gate lies over the rule's cone. It adds |det Q|·h(vertex, Q·y) to the density at y.
 #[derive(Clone, Debug)]
@@ -52,7 +52,7 @@ pub struct Piece {
 }
 
 impl Piece {
-    #[doc(hidden)]
+    /// The piece that adds `sum` on `cone`.
     pub fn new(cone: Cone, sum: Sum) -> Piece {
         Piece { cone, sum }
     }

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::components::strong_components;
-use crate::{EdgeId, Sum, System, VertexId};
+use crate::{EdgeId, Limits, Sum, System, Undecided, VertexId};
 
 /// Vertices with the same future, and their density in the merged graph.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -95,22 +95,32 @@ impl Cover {
         (0..self.states.len()).map(inside).collect()
     }
 
-    /// The sum over the words from each state, if there is no loop and no sum has more than `limit` terms.
-    pub fn finite_sums(&self, system: &System, limit: usize) -> Option<Vec<Sum>> {
-        let order = self.components();
+    /// The sum over the words from each state.
+    ///
+    /// # Errors
+    /// If there is a loop, or the sums have more than `most` terms in all.
+    pub fn finite_sums(&self, system: &System, most: usize, limits: &Limits) -> Result<Vec<Sum>, Undecided> {
+        let too_many = || Undecided::new(format!("the words of the automaton give more than {most} terms"));
+        let (order, mut terms) = (self.components(), 0);
         let mut sums: Vec<Option<Sum>> = vec![None; self.states.len()];
         for index in (0..self.states.len()).sorted_by_key(|&index| order[index]) {
-            let state = &self.states[index];
-            let read =
-                |&(edge, next): &(EdgeId, usize)| Some(sums[next].as_ref()?.pulled_back(system.edge(edge).matrix()));
-            let sum = if state.accepting {
-                self.classes[state.class].terms.clone()
-            } else {
-                state.next.iter().map(read).sum::<Option<Sum>>()?.simplified()
-            };
-            sums[index] = Some(Some(sum).filter(|sum| sum.terms().len() <= limit)?);
+            limits.advance(1)?;
+            let mut parts = Vec::new();
+            if self.states[index].accepting {
+                parts.push(self.classes[self.states[index].class].terms.clone());
+            }
+            for &(edge, next) in self.open(index) {
+                let later = sums[next].as_ref().ok_or_else(too_many)?;
+                terms += later.terms().len();
+                if terms > most {
+                    return Err(too_many());
+                }
+                parts.push(later.pulled_back(system.edge(edge).matrix()));
+            }
+            let sum: Sum = parts.into_iter().sum();
+            sums[index] = Some(if self.states[index].accepting { sum } else { sum.simplified() });
         }
-        sums.into_iter().collect()
+        Ok(sums.into_iter().flatten().collect())
     }
 
     /// Rational if there is no loop, a series if no two loops meet, and a language otherwise.

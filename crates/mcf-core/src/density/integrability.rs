@@ -2,17 +2,26 @@
 
 use itertools::Itertools;
 
-use crate::exact::vector::{Vector, dot};
 use crate::graph::win_lose::{LabelSet, members};
-use crate::polyhedra::triangulation::triangulate;
 use crate::{Cone, Sum, Term};
+use mcf_exact::triangulation::triangulate;
+use mcf_exact::vector::{Vector, dot};
 
 /// Whether `sum`, whose coefficients are positive and whose forms are non-negative on `cone`, is integrable over a
-/// section of the cone.
-pub fn has_finite_mass(sum: &Sum, cone: &Cone) -> bool {
-    let simplices = triangulate(cone);
-    let patterns = simplices.iter().cartesian_product(sum.terms()).map(|(rays, term)| supports(term, rays));
-    patterns.unique().all(|pattern| is_fully_indecomposable(&pattern))
+/// section of the cone. `None` if the cone has too many simplices to tell.
+pub fn has_finite_mass(sum: &Sum, cone: &Cone) -> Option<bool> {
+    for rays in triangulate(cone).ok()? {
+        if !sum
+            .terms()
+            .iter()
+            .map(|term| supports(term, &rays))
+            .unique()
+            .all(|pattern| is_fully_indecomposable(&pattern))
+        {
+            return Some(false);
+        }
+    }
+    Some(true)
 }
 
 /// For each form, the rays of a simplex on which it is positive.

@@ -2,32 +2,32 @@
 //!
 //! h(w, x) = Σ over the edges e: v → w of |det M| · h(v, Mx).
 
-pub(crate) mod chart;
-pub(crate) mod cover;
-pub(crate) mod integrability;
-pub(crate) mod partial_fractions;
+pub mod chart;
+pub mod cover;
+pub mod integrability;
+pub mod partial_fractions;
 pub(crate) mod sum;
 
 use chart::Sheet;
 use cover::Cover;
 
-use crate::exact::vector;
-use crate::polyhedra::cone;
 use crate::{Error, Kind, Piece, Point, Rational, Rule, Sum, System, VertexId};
+use mcf_exact::cone;
+use mcf_exact::vector;
 
 /// A density on a graph and, if the graph has a rule, in the rule's coordinates. It is defined up to one constant on
-/// each closed component. The checker returns one with each certificate that it accepts.
+/// each closed component. Only the checker makes one, in [`proof::density`](crate::proof::density).
 #[derive(Clone, Debug)]
 pub struct Density {
-    system: System,
-    sums: Vec<Sum>,
-    covers: Vec<Cover>,
-    on_rule: Option<OnRule>,
+    pub(crate) system: System,
+    pub(crate) sums: Vec<Sum>,
+    pub(crate) covers: Vec<Cover>,
+    pub(crate) on_rule: Option<OnRule>,
 }
 
 /// A density in a rule's coordinates.
 #[derive(Clone, Debug)]
-pub struct OnRule {
+pub(crate) struct OnRule {
     /// The rule.
     pub rule: Rule,
     /// How the gates lie over its cone.
@@ -36,12 +36,20 @@ pub struct OnRule {
     pub pieces: Option<Vec<Piece>>,
 }
 
-/// A density from its parts: a sum for each vertex, which is empty at transient vertices and under `covers`.
-pub fn assemble(system: System, sums: Vec<Sum>, covers: Vec<Cover>, on_rule: Option<OnRule>) -> Density {
-    Density { system, sums, covers, on_rule }
-}
-
 impl Density {
+    /// The finite sum at each vertex; it is empty at a transient vertex, and where the density is an infinite sum.
+    pub fn sums(&self) -> &[Sum] {
+        &self.sums
+    }
+
+    /// A finite sum that is at least the density at a vertex: the density itself, or that of a cover's merged graph.
+    pub fn bound(&self, vertex: VertexId) -> &Sum {
+        match self.cover_of(vertex) {
+            Some((cover, start)) => &cover.classes[cover.states[start].class].terms,
+            None => &self.sums[vertex.index()],
+        }
+    }
+
     /// The graph.
     pub fn system(&self) -> &System {
         &self.system
@@ -96,47 +104,36 @@ impl Density {
     }
 
     /// Whether the invariant measure of the algorithm's own map is finite. This is decided exactly; it is `None` only for
-    /// an infinite sum whose merged graph has infinite mass, with a return set that leaves part of the graph out.
+    /// an infinite sum whose merged graph has infinite mass, with a return set that leaves part of the graph out, and
+    /// on a cone with more than 50,000 simplices.
     pub fn has_finite_mass(&self) -> Option<bool> {
         let system = &self.system;
-        let finite = |vertex: VertexId, region: &crate::Cone| match self.cover_of(vertex) {
-            Some((cover, start)) => {
-                integrability::has_finite_mass(&cover.classes[cover.states[start].class].terms, region)
+        for (vertex, region) in self.section() {
+            if !integrability::has_finite_mass(self.bound(vertex), &region)? {
+                // A cover's vertices add up to a multiple of the merged density, class by class.
+                let whole = (0..system.edges.len()).all(|edge| system.ends_step(crate::EdgeId::new(edge)));
+                return (whole || self.cover_of(vertex).is_none()).then_some(false);
             }
-            None => integrability::has_finite_mass(&self.sums[vertex.index()], region),
-        };
-        let all_finite = self.section().iter().all(|(vertex, region)| finite(*vertex, region));
-        // A cover's vertices add up to a multiple of the merged density, class by class.
-        let whole = (0..system.edges.len()).all(|edge| system.ends_step(crate::EdgeId::new(edge)));
-        (all_finite || whole || self.covers.is_empty()).then_some(all_finite)
-    }
-
-    /// The return set, as cones at vertices. A gate at an edge is that edge's cylinder.
-    #[doc(hidden)]
-    pub fn section(&self) -> Vec<(VertexId, crate::Cone)> {
-        let system = &self.system;
-        if system.gates().is_empty() {
-            return system.vertices().map(|vertex| (vertex, system.cone(vertex).clone())).collect();
         }
-        let region = |gate: &crate::Gate| match gate.edge() {
-            Some(edge) => (system.edge(edge).source(), system.cylinder(edge)),
-            None => (gate.vertex(), system.cone(gate.vertex()).clone()),
-        };
-        system.gates().iter().map(region).collect()
+        Some(true)
     }
 
-    #[doc(hidden)]
+    /// The return set, as cones at vertices.
+    pub fn section(&self) -> Vec<(VertexId, crate::Cone)> {
+        self.system.section()
+    }
+
+    /// The automata of the components on which the density is an infinite sum.
     pub fn covers(&self) -> &[Cover] {
         &self.covers
     }
 
     /// The cover that gives the density at `vertex`, with the state at which its words start.
-    #[doc(hidden)]
     pub fn cover_of(&self, vertex: VertexId) -> Option<(&Cover, usize)> {
         self.covers.iter().find_map(|cover| Some((cover, cover.start(vertex)?)))
     }
 
-    #[doc(hidden)]
+    /// How the graph lies over the rule's cone; nothing without a rule.
     pub fn sheets(&self) -> &[Sheet] {
         self.on_rule.as_ref().map_or(&[], |on_rule| &on_rule.sheets)
     }

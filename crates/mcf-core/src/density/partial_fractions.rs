@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::exact::echelon::{Echelon, relations};
 use crate::{Form, Int, Limits, Rational, Sum, Undecided};
+use mcf_exact::echelon::{Echelon, relations};
 
 /// What terms are multiplied by: numbers, or linear combinations of unknowns.
 pub trait Coefficient: Default {
@@ -19,12 +19,6 @@ pub trait Coefficient: Default {
     fn add_multiple(&mut self, other: &Self, factor: &Rational);
     /// Whether it is zero.
     fn vanishes(&self) -> bool;
-}
-
-impl Default for Rational {
-    fn default() -> Rational {
-        Rational::ZERO
-    }
 }
 
 impl Coefficient for Rational {

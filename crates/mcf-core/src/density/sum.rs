@@ -6,9 +6,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::exact::matrix;
-use crate::exact::vector::{self, Vector, dot};
 use crate::{Error, Form, Int, Matrix, Point, Rational};
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, Vector, dot};
 
 /// A coefficient over a product of linear forms. The forms are kept primitive and sorted.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::win_lose::{LabelSet, members};
-use crate::exact::vector::{self, Vector};
 use crate::{Int, Label, Matrix};
+use mcf_exact::vector::{self, Vector};
 
 /// The deepest tree that is looked for. Certificates nest one level for each.
 const MAX_DEPTH: usize = 36;

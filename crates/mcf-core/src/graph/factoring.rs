@@ -2,8 +2,8 @@
 
 use super::decision_tree::DecisionTree;
 use super::win_lose::{self, WinLoseEdge};
-use crate::exact::matrix;
 use crate::{Label, Matrix, System, VertexId};
+use mcf_exact::matrix;
 
 /// A win-lose graph whose first-return map to the vertices of `system` is the map of `system`, in the bases of their
 /// cones' rays. `None` unless each cone is a simplex whose cylinders are the leaves of a decision tree.

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::permutation_group::{self, compose, factorial, invert};
 use super::system::Shape;
 use super::win_lose;
-use crate::exact::matrix;
 use crate::{EdgeId, Gate, Int, Label, System, Undecided, VertexId};
+use mcf_exact::matrix;
 
 /// The most vertices that a folded graph is expanded to.
 const MAX_UNFOLDED: i64 = 500_000;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::{EdgeId, Error, Matrix, System, VertexId};
+use crate::{Cone, EdgeId, Error, Matrix, System, VertexId};
 
 /// A part of the return set, with its chart. One step of the algorithm is a passage from a gate to the next gate.
 ///
@@ -59,7 +59,8 @@ impl System {
                 Error::new(format!("a gate is at vertex number {}, which does not exist", gate.vertex))
             })?;
             let fail = |cause: &str| Err(Error::new(format!("the gate at vertex {name:?} {cause}")));
-            if gate.edge.is_some_and(|edge| !self.incoming(gate.vertex).contains(&edge)) {
+            if gate.edge.is_some_and(|edge| self.edges.get(edge.index()).is_none_or(|edge| edge.target != gate.vertex))
+            {
                 return fail("names an edge that does not enter it");
             }
             if taken.contains(&(gate.vertex, None)) || !taken.insert((gate.vertex, gate.edge)) {
@@ -76,6 +77,23 @@ impl System {
     /// The return set. If it is empty, every edge is a step of the algorithm.
     pub fn gates(&self) -> &[Gate] {
         &self.gates
+    }
+
+    /// The return set, as cones at vertices. A gate at an edge is that edge's cylinder.
+    pub fn section(&self) -> Vec<(VertexId, Cone)> {
+        if self.gates.is_empty() {
+            return self.vertices().map(|vertex| (vertex, self.cone(vertex).clone())).collect();
+        }
+        let region = |gate: &Gate| match gate.edge {
+            Some(edge) => (self.edge(edge).source, self.cylinder(edge)),
+            None => (gate.vertex, self.cone(gate.vertex).clone()),
+        };
+        self.gates.iter().map(region).collect()
+    }
+
+    /// Whether steps go on ending on a closed component.
+    pub fn has_steps_in(&self, component: &[VertexId]) -> bool {
+        component.iter().flat_map(|&vertex| self.outgoing(vertex)).any(|&edge| self.ends_step(edge))
     }
 
     /// The gate that `edge` arrives at.

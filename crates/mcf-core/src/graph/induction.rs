@@ -4,8 +4,8 @@
 //! there, and the orbit stops with [`Stop::Tie`]. Every rational orbit of a convergent algorithm ends so, as Euclid's
 //! algorithm ends at (g, g).
 
-use crate::exact::vector::{self, Vector};
 use crate::{EdgeId, Error, Int, Point, System, VertexId};
+use mcf_exact::vector::{self, Vector};
 
 /// A point at a vertex.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::system::{LinearMap, Names, Shape, validate_outline};
-use crate::exact::echelon::Echelon;
-use crate::exact::vector::{self, Vector, display};
 use crate::limits::MAX_BRANCHES;
-use crate::polyhedra::tiling;
 use crate::{Cone, Edge, EdgeId, Error, Int, Matrix, Place, Point, System, VertexId};
+use mcf_exact::echelon::Echelon;
+use mcf_exact::tiling;
+use mcf_exact::vector::{self, Vector, display};
 
 /// An edge by its source, its matrix and its target.
 pub type MatrixEdge = (VertexId, Matrix, VertexId);

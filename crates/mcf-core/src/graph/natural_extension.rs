@@ -1,8 +1,8 @@
 //! The two models of the natural extension: Arnoux and Labbé's, and the paper's by a labelled dual graph.
 
 use super::win_lose::{self, LabelSet};
-use crate::exact::vector;
 use crate::{Cone, EdgeId, Error, Label, Matrix, Point, State, Stop, System};
+use mcf_exact::vector;
 
 /// A natural extension of the induction: it moves a dual vector a along with the point x.
 ///

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{MAX_COORDINATES, MAX_VERTICES};
-use crate::polyhedra::cone;
 use crate::{Cone, Error, Gate, Int, Matrix, Place, Point};
+use mcf_exact::cone;
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::system::{LinearMap, Names, Shape, validate_outline};
-use crate::exact::matrix;
 use crate::{Cone, Edge, Error, Int, Label, Matrix, Place, System, VertexId};
+use mcf_exact::matrix;
 
 /// A set of labels, as a bit mask.
 pub type LabelSet = u64;

@@ -3,12 +3,12 @@
 use super::cases::cases;
 use super::parser::{Assignment, Scope};
 use super::{Branch, Reduction};
-use crate::exact::matrix;
-use crate::exact::vector::{self, Vector, display};
 use crate::graph::matrices::kernel_vector;
 use crate::graph::system::validate_coordinates;
 use crate::limits::{MAX_BRANCHES, MAX_RAYS};
 use crate::{Cone, Error, Int, Matrix, Place, Rational, Rule};
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, Vector, display};
 
 /// Collects the branches of a [`Rule`].
 ///

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use crate::exact::matrix;
-use crate::exact::vector::{self, Vector};
 use crate::limits::MAX_BRANCHES;
-use crate::polyhedra::cone;
-use crate::polyhedra::tiling::joined;
 use crate::{Branch, Cone, Int, Matrix, Rule};
+use mcf_exact::cone;
+use mcf_exact::matrix;
+use mcf_exact::tiling::joined;
+use mcf_exact::vector::{self, Vector};
 
 /// A cone on which a rule takes one branch.
 #[derive(Clone, Debug)]

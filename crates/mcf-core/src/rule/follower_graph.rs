@@ -9,14 +9,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::cases::{branch_cones, readings, reordered, subtraction};
-use crate::exact::matrix;
-use crate::exact::vector;
 use crate::graph::components::mark_ancestors;
 use crate::graph::matrices::{self, MatrixEdge};
+use mcf_exact::matrix;
+use mcf_exact::vector;
 
-use crate::polyhedra::cone;
-use crate::polyhedra::tiling::joined;
 use crate::{Cone, Gate, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
+use mcf_exact::cone;
+use mcf_exact::tiling::joined;
 
 const MAX_FOLLOWERS: usize = 3_000;
 const MAX_EDGES: usize = 60_000;

@@ -1,19 +1,21 @@
 //! Piecewise linear rules, as a researcher writes them down.
 
 pub(crate) mod builder;
-pub(crate) mod cases;
+pub mod cases;
 pub(crate) mod follower_graph;
 mod parser;
 pub(crate) mod step;
 mod tokens;
+
+pub use builder::from_branches;
 
 use std::fmt;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use crate::exact::vector::{self, Vector};
 use crate::{Cone, Form, Int, Matrix, Point};
+use mcf_exact::vector::{self, Vector};
 
 /// A map of the positive cone given by branches: the first branch whose conditions all hold applies.
 ///

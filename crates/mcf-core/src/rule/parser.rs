@@ -14,9 +14,9 @@ use std::ops::RangeInclusive;
 
 use super::Condition;
 use super::tokens::{Token, tokenize};
-use crate::exact::vector;
 use crate::limits::{MAX_BRANCHES, MAX_DIGITS};
 use crate::{Error, Int, Rational};
+use mcf_exact::vector;
 
 /// The deepest nesting of brackets and signs.
 const MAX_NESTING: usize = 64;

@@ -1,9 +1,9 @@
 //! One exact step of a rule.
 
 use super::cases::{reordered, subtraction};
-use crate::exact::matrix;
-use crate::exact::vector::{self, dot};
 use crate::{Error, Int, Matrix, Point, Rule, Stop};
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, dot};
 
 /// A step of a [`Rule`].
 #[derive(Clone, Debug, PartialEq, Eq)]

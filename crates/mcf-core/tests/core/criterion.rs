@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use mcf_core::internal::win_lose;
+use mcf_core::graph::win_lose;
 use mcf_core::{Label, Limits, System, VertexId};
 use proptest::collection::vec;
 use proptest::prelude::*;

@@ -1,8 +1,11 @@
 use itertools::Itertools;
-use mcf_core::internal::integrability::has_finite_mass;
-use mcf_core::internal::partial_fractions::are_equal;
-use mcf_core::internal::{matrix, tiling, triangulation, vector};
+use mcf_core::density::integrability::has_finite_mass;
+use mcf_core::density::partial_fractions::are_equal;
 use mcf_core::{Cone, Int, Limits, Matrix, Point, Rational, Sum, Term};
+use mcf_exact::matrix;
+use mcf_exact::tiling;
+use mcf_exact::triangulation;
+use mcf_exact::vector;
 use proptest::collection::vec;
 use proptest::prelude::*;
 

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 use mcf_check::stored::Tree;
-use mcf_core::internal::permutation_group::factorial;
-use mcf_core::internal::win_lose::{LabelSet, contest_matrix, members};
+use mcf_core::graph::permutation_group::factorial;
+use mcf_core::graph::win_lose::{LabelSet, contest_matrix, members};
 use mcf_core::{Int, Label, Matrix};
 
 /// The most choices that are listed for one arc.

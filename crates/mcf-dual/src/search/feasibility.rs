@@ -4,9 +4,9 @@
 //! exact arithmetic. Small problems, and every solution of the search, are decided by the double description method.
 
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, microlp, variable};
-use mcf_core::internal::double_description::DoubleDescription;
-use mcf_core::internal::vector::{self, Vector, dot};
 use mcf_core::{Int, Rational};
+use mcf_exact::double_description::DoubleDescription;
+use mcf_exact::vector::{self, Vector, dot};
 
 /// Up to this many unknowns the exact method is faster than setting up a linear program.
 const EXACT_UP_TO: usize = 4;

@@ -5,8 +5,8 @@
 
 use std::collections::VecDeque;
 
-use mcf_core::internal::echelon::Echelon;
 use mcf_core::{Limits, Matrix, Undecided};
+use mcf_exact::echelon::Echelon;
 use rustc_hash::FxHashMap;
 
 use crate::returns::Returns;

@@ -1,9 +1,9 @@
 //! The exact space of the matrices X = Ω(root) that satisfy the cycle equations so far, with the signs that they need.
 
-use mcf_core::internal::echelon::relations;
-use mcf_core::internal::matrix;
-use mcf_core::internal::vector::{self, Vector, dot};
 use mcf_core::{Cone, Int, Matrix};
+use mcf_exact::echelon::relations;
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, Vector, dot};
 
 use super::feasibility::Problem;
 

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use mcf_core::internal::echelon::Echelon;
-use mcf_core::internal::matrix;
 use mcf_core::{Int, Matrix, Undecided};
+use mcf_exact::echelon::Echelon;
+use mcf_exact::matrix;
 use rustc_hash::FxHashMap;
 
 use super::dual_path::{self, DualPath, Symmetry};

@@ -1,12 +1,12 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use mcf_core::internal::double_description::DoubleDescription;
-use mcf_core::internal::echelon::Echelon;
-use mcf_core::internal::vector;
-use mcf_core::internal::win_lose::contest_matrix;
+use mcf_core::graph::win_lose::contest_matrix;
 use mcf_core::{Int, Limits, Matrix, System, VertexId};
 use mcf_dual::{Labellings, Method, labellings, labellings_at, solve};
+use mcf_exact::double_description::DoubleDescription;
+use mcf_exact::echelon::Echelon;
+use mcf_exact::vector;
 
 use crate::{columns, entry, whole_graph};
 

@@ -3,8 +3,8 @@
 //! Every branch is computed and the right one is selected. Zero entries cost nothing and equal values are computed once,
 //! so an elementary update is one instruction for each vector.
 
-use mcf_core::internal::vector::to_f64;
 use mcf_core::{EdgeId, Matrix, Rule, System, VertexId};
+use mcf_exact::vector::to_f64;
 
 use super::program::{Instruction, Operation, Program};
 use crate::float::Rows;

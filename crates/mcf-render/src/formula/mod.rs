@@ -5,8 +5,8 @@ mod series;
 mod statement;
 
 use itertools::Itertools;
-use mcf_core::internal::tiling::inspect;
 use mcf_core::{Density, Piece, Rule};
+use mcf_exact::tiling::inspect;
 pub use notation::Notation;
 use statement::{Equation, Statement, Subject};
 

@@ -1,7 +1,7 @@
 //! Forms, fractions, matrices and sums in each output language.
 
 use itertools::Itertools;
-use mcf_core::internal::inequality;
+use mcf_core::rule::inequality;
 use mcf_core::{Cone, Form, Int, Matrix, Rational, Rule, Term};
 
 use crate::escape;

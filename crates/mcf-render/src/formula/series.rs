@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use mcf_core::internal::cover::Cover;
-use mcf_core::internal::matrix;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_core::density::cover::Cover;
 use mcf_core::{EdgeId, Int, Matrix, Rational, System, Term};
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, Vector};
 
 use super::Notation;
 

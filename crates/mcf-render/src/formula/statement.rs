@@ -1,8 +1,8 @@
 //! What there is to say about a density, before it is laid out in a language.
 
 use itertools::Itertools;
-use mcf_core::internal::chart;
-use mcf_core::internal::cover::Cover;
+use mcf_core::density::chart;
+use mcf_core::density::cover::Cover;
 use mcf_core::{Density, Kind, Sum, VertexId};
 
 use super::notation::walls;

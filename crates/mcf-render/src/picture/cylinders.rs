@@ -1,9 +1,9 @@
 //! The partition of the simplex by the first steps.
 
 use itertools::Itertools;
-use mcf_core::internal::cases::cells;
-use mcf_core::internal::vector::Vector;
+use mcf_core::rule::cases::cells;
 use mcf_core::{Algorithm, Cone, EdgeId, Matrix, Rule, System, VertexId};
+use mcf_exact::vector::Vector;
 
 use super::canvas::{Heading, Picture};
 use super::frame::{Frame, corners};
@@ -68,7 +68,7 @@ fn of_rule(rule: &Rule, depth: usize) -> Result<Cylinders, Error> {
     let mut first = cells(rule, rule.cone(), &Matrix::identity(rule.coordinates()), FIRST_QUOTIENT)
         .ok_or_else(|| too_many(depth))?;
     first.sort_by_key(|cell| (cell.quotients.iter().max().cloned(), cell.branch));
-    let name = |cell: &mcf_core::internal::cases::Cell| {
+    let name = |cell: &mcf_core::rule::cases::Cell| {
         let branch = (rule.branches().len() > 1).then(|| format!("branch {}", cell.branch));
         let quotients = (!cell.quotients.is_empty()).then(|| format!("quotient {}", cell.quotients.iter().join(" ")));
         let reorders = first.iter().any(|other| other.branch == cell.branch && other.order != cell.order);

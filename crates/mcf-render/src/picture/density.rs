@@ -1,10 +1,10 @@
 //! A density as a curve (d = 1) or a heat map (d = 2), from a formula or from values on cells.
 
 use itertools::Itertools;
-use mcf_core::internal::chart;
-use mcf_core::internal::triangulation::triangulate;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_core::density::chart;
 use mcf_core::{Cone, Int, Piece, Sum};
+use mcf_exact::triangulation::triangulate;
+use mcf_exact::vector::{self, Vector};
 
 use super::canvas::{Anchor, Canvas, Heading, INK, Picture, Spot, polygon};
 use super::contour::Samples;
@@ -157,8 +157,10 @@ impl DensityPlot {
         let outline = self.frame.of_rays(&self.corners);
         let viewport = Viewport::new(&outline, (60.0, 92.0), (440.0, 381.0));
         let mut samples = Vec::new();
-        for (piece, rays) in
-            self.pieces.iter().flat_map(|piece| triangulate(piece.cone()).into_iter().map(move |rays| (piece, rays)))
+        for (piece, rays) in self
+            .pieces
+            .iter()
+            .flat_map(|piece| triangulate(piece.cone()).into_iter().flatten().map(move |rays| (piece, rays)))
         {
             let corners = self.frame.of_rays(&rays);
             // The value is taken a little inside, so that a pole on the boundary stays finite.

@@ -1,9 +1,9 @@
 //! The domain of the natural extension at one vertex, coloured by the last edge at which the past had a choice.
 
 use itertools::Itertools;
-use mcf_core::internal::components::{component_of, last_choices};
-use mcf_core::internal::echelon::Echelon;
+use mcf_core::graph::components::{component_of, last_choices};
 use mcf_core::{EdgeId, Int, System, VertexId};
+use mcf_exact::echelon::Echelon;
 
 use super::canvas::{Heading, Picture};
 use super::cylinders::edge_name;

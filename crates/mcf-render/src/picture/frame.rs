@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 use mcf_core::Int;
-use mcf_core::internal::echelon::Echelon;
-use mcf_core::internal::matrix;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_exact::echelon::Echelon;
+use mcf_exact::matrix;
+use mcf_exact::vector::{self, Vector};
 
 use super::canvas::{Anchor, Canvas, INK, Spot, polygon};
 

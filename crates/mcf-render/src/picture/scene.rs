@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use mcf_core::internal::vector::{self, Vector};
+use mcf_exact::vector::{self, Vector};
 
 use super::canvas::{Anchor, Canvas, Heading, INK, Picture, Spot, number, polygon, text_width};
 use super::frame::{Frame, Viewport, slice};

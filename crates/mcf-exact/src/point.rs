@@ -5,15 +5,15 @@ use std::str::FromStr;
 
 use itertools::Itertools;
 
-use super::vector::{Vector, clear_denominators};
+use crate::vector::{Vector, clear_denominators};
 use crate::{Error, Int, Rational};
 
 /// A point with rational coordinates.
 ///
 /// ```
-/// let point: mcf_core::Point = "7, 3/2, 0.25".parse()?;
+/// let point: mcf_exact::Point = "7, 3/2, 0.25".parse()?;
 /// assert_eq!(point.to_string(), "(7, 3/2, 1/4)");
-/// # Ok::<(), mcf_core::Error>(())
+/// # Ok::<(), mcf_exact::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Point(Vec<Rational>);
@@ -25,12 +25,12 @@ impl Point {
     }
 
     /// The point `numerators / denominator`.
-    pub(crate) fn over(numerators: Vector, denominator: &Int) -> Point {
+    pub fn over(numerators: Vector, denominator: &Int) -> Point {
         Point(numerators.into_iter().map(|entry| Rational::new(entry, denominator.clone())).collect())
     }
 
     /// Numerators and common denominator, once the point is known to have `n` coordinates.
-    pub(crate) fn split(&self, n: usize) -> Result<(Vector, Int), Error> {
+    pub fn split(&self, n: usize) -> Result<(Vector, Int), Error> {
         if self.0.len() != n {
             return Err(Error::new(format!("the point {self} has {} coordinates; the system has {n}", self.0.len())));
         }
@@ -38,7 +38,7 @@ impl Point {
     }
 
     /// As [`Point::split`], for a point of the closed positive cone.
-    pub(crate) fn split_non_negative(&self, n: usize) -> Result<(Vector, Int), Error> {
+    pub fn split_non_negative(&self, n: usize) -> Result<(Vector, Int), Error> {
         let (x, denominator) = self.split(n)?;
         if x.iter().any(Int::is_negative) {
             return Err(Error::new(format!("the point {self} has a negative coordinate")));

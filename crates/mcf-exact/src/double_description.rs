@@ -5,7 +5,7 @@
 use fixedbitset::FixedBitSet;
 
 use crate::Int;
-use crate::exact::vector::{self, Vector, dot};
+use crate::vector::{self, Vector, dot};
 
 /// The cone {x : ⟨a, x⟩ ≥ 0 for each cut a}, as a linear space plus extreme rays.
 #[derive(Clone, Debug)]
@@ -54,17 +54,22 @@ impl DoubleDescription {
 
     /// Intersects with a half-space, and says whether the cone changed.
     pub fn cut(&mut self, cut: Vector) -> bool {
+        self.cut_within(cut, usize::MAX) == Some(true)
+    }
+
+    /// As [`DoubleDescription::cut`], but `None` as soon as there are more than `max_rays` rays. The cone is then of no use.
+    pub fn cut_within(&mut self, cut: Vector, max_rays: usize) -> Option<bool> {
         if self.implies(&cut) {
-            return false;
+            return Some(false);
         }
         let index = self.cuts.len();
         self.rays.iter_mut().for_each(|(_, tight)| tight.grow(index + 1));
         match self.lines.iter().position(|line| !dot(line, &cut).is_zero()) {
             Some(position) => self.cut_line(position, &cut),
-            None => self.cut_rays(&cut),
+            None => self.cut_rays(&cut, max_rays)?,
         }
         self.cuts.push(vector::primitive(cut));
-        true
+        (self.rays.len() <= max_rays).then_some(true)
     }
 
     /// A line that the cut halves becomes a ray; all else slides along it into the cut's hyperplane.
@@ -86,13 +91,16 @@ impl DoubleDescription {
     }
 
     /// Two rays on opposite sides give a new one if no third ray lies on every cut that both lie on.
-    fn cut_rays(&mut self, cut: &[Int]) {
+    fn cut_rays(&mut self, cut: &[Int], max_rays: usize) -> Option<()> {
         let index = self.cuts.len();
         let values: Vec<Int> = self.rays().map(|ray| dot(ray, cut)).collect();
         let needed = (self.n - self.lines.len()).saturating_sub(2);
         let outside: Vec<usize> = (0..values.len()).filter(|&j| values[j].is_negative()).collect();
         let mut new = Vec::new();
         for (i, (kept, kept_tight)) in self.rays.iter().enumerate().filter(|(i, _)| values[*i].is_positive()) {
+            if new.len() > max_rays {
+                return None;
+            }
             for &j in &outside {
                 let (lost, lost_tight) = &self.rays[j];
                 if kept_tight.intersection_count(lost_tight) < needed {
@@ -113,6 +121,7 @@ impl DoubleDescription {
             }
         }
         self.rays.append(&mut new);
+        Some(())
     }
 
     /// Whether the cone has an interior: no cut vanishes on all of it.

@@ -11,7 +11,7 @@ use crate::Int;
 /// A linear form x ↦ ⟨ω, x⟩. Forms sort as they are read: `x0` before `x1`.
 ///
 /// ```
-/// assert_eq!(mcf_core::Form::from([1, 0, -2]).to_string(), "x0 - 2*x2");
+/// assert_eq!(mcf_exact::Form::from([1, 0, -2]).to_string(), "x0 - 2*x2");
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(transparent)]

@@ -1,12 +1,13 @@
 //! The heart of every proof: the terms are positive, and h(w, x) = Σ |det M| · h(v, Mx) over the edges v → w.
 
+use crate::density::partial_fractions::are_equal;
+use crate::graph::components::entering;
+use crate::{Cone, Limits, Sum, System, Term, VertexId};
 use itertools::Itertools;
-use mcf_core::internal::components::entering;
-use mcf_core::internal::partial_fractions::are_equal;
-use mcf_core::internal::vector::dot;
-use mcf_core::{Cone, Limits, Sum, System, Term, VertexId};
+use mcf_exact::vector::dot;
 
-use crate::refusal::{Refusal, Within, require};
+use crate::proof::{Refusal, Within};
+use crate::require;
 
 /// The sum is not zero, and each of its terms is positive and finite inside `cone`.
 pub(crate) fn check_positive(sum: &Sum, cone: &Cone) -> Result<(), Refusal> {

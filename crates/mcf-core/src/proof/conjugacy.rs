@@ -4,14 +4,15 @@
 //! at its start is y = (Y + Σ kⱼYⱼ)x, and a form is positive there for all kⱼ ≥ 0 if it is so on Yx and on each Yⱼx. So
 //! the rule is run once, on the cone of all x, and has to arrive at the chart of the last gate.
 
+use crate::rule::cases::{Case, cases, readings, reordered, subtraction};
+use crate::{Cone, EdgeId, Gate, Int, Limits, Matrix, Rule, System, VertexId};
 use itertools::Itertools;
-use mcf_core::internal::cases::{Case, cases, readings, reordered, subtraction};
-use mcf_core::internal::cone::{Side, side};
-use mcf_core::internal::matrix::{self, shear};
-use mcf_core::internal::vector::{self, Vector, dot};
-use mcf_core::{Cone, EdgeId, Gate, Int, Limits, Matrix, Rule, System, VertexId};
+use mcf_exact::cone::{Side, side};
+use mcf_exact::matrix::{self, shear};
+use mcf_exact::vector::{self, Vector, dot};
 
-use crate::refusal::{Refusal, Within, require};
+use crate::proof::{Refusal, Within};
+use crate::require;
 
 /// The most steps along paths that are followed from one gate.
 const MAX_STEPS: usize = 200_000;
@@ -26,6 +27,36 @@ struct Family {
 impl Family {
     fn map(&self, change: impl Fn(&Matrix) -> Matrix) -> Family {
         Family { base: change(&self.base), loops: self.loops.iter().map(change).collect() }
+    }
+}
+
+/// Whether a graph is a rule's.
+#[derive(Clone, Debug)]
+pub enum Agreement {
+    /// The charts carry each passage to one step of the rule.
+    Proved,
+    /// They do not.
+    Refuted(Refusal),
+    /// The check does not reach this graph, or a limit was reached.
+    Unchecked(Refusal),
+}
+
+impl Agreement {
+    /// The refusal, unless the agreement was proved.
+    pub fn required(self) -> Result<(), Refusal> {
+        match self {
+            Agreement::Proved => Ok(()),
+            Agreement::Refuted(refusal) | Agreement::Unchecked(refusal) => Err(refusal),
+        }
+    }
+}
+
+/// Checks a graph with its gates against a rule.
+pub fn agreement(system: &System, rule: &Rule, limits: &Limits) -> Agreement {
+    match check(system, rule, &crate::graph::components::total_components(system), limits) {
+        Ok(_) => Agreement::Proved,
+        Err(refusal) if refusal.out_of_scope || refusal.undecided().is_some() => Agreement::Unchecked(refusal),
+        Err(refusal) => Agreement::Refuted(refusal),
     }
 }
 
@@ -68,18 +99,21 @@ fn check_gate(
     while let Some((here, mut family, path)) = open.pop() {
         limits.advance(1)?;
         steps += 1;
-        require!(
-            steps < MAX_STEPS && path.len() <= system.vertices().len(),
-            "a cycle of several edges avoids the gates, or the passages are too many"
-        );
+        if steps >= MAX_STEPS || path.len() > system.vertices().len() {
+            return Err(Refusal::out_of_scope(
+                "a cycle of several edges avoids the gates, or the passages are too many",
+            ));
+        }
         let is_loop = |&&edge: &&EdgeId| system.edge(edge).target() == here && system.gate_after(edge).is_none();
         let (own_loops, exits): (Vec<&EdgeId>, Vec<&EdgeId>) = system.outgoing(here).iter().partition(is_loop);
-        require!(own_loops.len() < 2, "two loops at vertex {:?} avoid the gates", system.name(here));
+        if own_loops.len() > 1 {
+            return Err(Refusal::out_of_scope(format!("two loops at vertex {:?} avoid the gates", system.name(here))));
+        }
         if let Some(&&edge) = own_loops.first() {
             let independent = |n: &Matrix| family.loops.iter().all(|earlier| vector::is_zero((earlier * n).entries()));
             let nilpotent = shear(system.edge(edge).matrix()).filter(independent);
-            let nilpotent =
-                nilpotent.ok_or_else(|| Refusal::new(format!("the powers of the loop {edge} are not linear in k")))?;
+            let nilpotent = nilpotent
+                .ok_or_else(|| Refusal::out_of_scope(format!("the powers of the loop {edge} are not linear in k")))?;
             family.loops.push(&family.base * &nilpotent);
             loops.push(edge);
         }
@@ -96,7 +130,7 @@ fn check_gate(
 }
 
 fn check_passage(rule: &Rule, family: &Family, region: &Cone, end_chart: &Matrix) -> Result<(), Refusal> {
-    let too_many = || Refusal::new("the rule has too many cases on this path");
+    let too_many = || Refusal::out_of_scope("the rule has too many cases on this path");
     let n = rule.coordinates();
     let gap = |i: usize| vector::difference(&vector::unit(n, i - 1), &vector::unit(n, i));
     let gaps: Vec<Vector> = (1..n).filter(|_| rule.is_sorted()).map(gap).collect();

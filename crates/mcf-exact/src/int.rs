@@ -17,7 +17,7 @@ use crate::limits::MAX_DIGITS;
 /// An integer of any size.
 ///
 /// ```
-/// use mcf_core::Int;
+/// use mcf_exact::Int;
 /// let large = Int::from(i64::MAX);
 /// assert_eq!((&large + &large).to_string(), "18446744073709551614");
 /// ```

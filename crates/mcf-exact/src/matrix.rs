@@ -6,13 +6,13 @@ use std::ops::{Index, Mul};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::vector::{self, Vector};
+use crate::vector::{self, Vector};
 use crate::{Error, Int};
 
 /// A square matrix of integers.
 ///
 /// ```
-/// use mcf_core::Matrix;
+/// use mcf_exact::Matrix;
 /// let m = Matrix::from([[1, 1], [0, 1]]);
 /// assert_eq!(&m * &m, Matrix::from([[1, 2], [0, 1]]));
 /// ```

@@ -2,8 +2,11 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::exact::vector::{self, Vector, dot};
-use crate::{Cone, Int};
+use crate::vector::{self, Vector, dot};
+use crate::{Cone, Int, Undecided};
+
+/// The most simplices of a triangulation. A cube in d dimensions needs about d! of them.
+pub const MAX_SIMPLICES: usize = 50_000;
 
 /// A cone with an order on its rays, which fixes a triangulation.
 #[derive(Clone, Debug)]
@@ -90,8 +93,13 @@ impl Pulling {
 }
 
 /// The simplices of some triangulation of `cone`, each as its rays.
-pub fn triangulate(cone: &Cone) -> Vec<Vec<Vector>> {
+///
+/// # Errors
+/// If there are more than [`MAX_SIMPLICES`].
+pub fn triangulate(cone: &Cone) -> Result<impl Iterator<Item = Vec<Vector>> + use<>, Undecided> {
     let pulling = Pulling::new(cone, &cone.dual().centre());
-    let simplices = pulling.simplices(usize::MAX).unwrap_or_default();
-    simplices.iter().map(|simplex| simplex.iter().map(|&ray| pulling.rays[ray].clone()).collect()).collect()
+    let simplices = pulling.simplices(MAX_SIMPLICES);
+    let simplices = simplices
+        .ok_or_else(|| Undecided::new(format!("a cone has more than {MAX_SIMPLICES} simplices, which is the limit")))?;
+    Ok(simplices.into_iter().map(move |simplex| simplex.iter().map(|&ray| pulling.rays[ray].clone()).collect()))
 }

@@ -2,15 +2,15 @@
 
 use std::cmp::Ordering;
 
-use super::double_description::DoubleDescription;
-use crate::exact::vector::{self, Vector, dot};
+use crate::double_description::DoubleDescription;
 use crate::limits::MAX_RAYS;
+use crate::vector::{self, Vector, dot};
 use crate::{Int, Matrix};
 
 /// A rational polyhedral cone that has an interior and holds no line, with both its rays and its facets.
 ///
 /// ```
-/// use mcf_core::{Cone, Matrix};
+/// use mcf_exact::{Cone, Matrix};
 /// let sorted = Cone::positive(2).image(&Matrix::from([[1, 1], [0, 1]])).unwrap();
 /// assert_eq!(sorted.facets()[0], [1.into(), (-1).into()]); // x0 > x1
 /// ```
@@ -96,7 +96,7 @@ pub fn from_facets_within(forms: Vec<Vector>, max_rays: usize) -> Option<Cone> {
     let n = forms.first().map(Vec::len).filter(|&n| n >= 2 && forms.iter().all(|form| form.len() == n))?;
     let mut cone = DoubleDescription::new(n);
     for form in forms {
-        if cone.cut(form) && cone.rays().len() > max_rays {
+        if cone.cut_within(form, max_rays).is_none() {
             return None;
         }
     }

@@ -12,10 +12,10 @@ use crate::{Error, Int};
 /// A fraction in lowest terms, with a positive denominator.
 ///
 /// ```
-/// use mcf_core::Rational;
+/// use mcf_exact::Rational;
 /// let sum = &"1/6".parse::<Rational>()? + &"0.5".parse()?;
 /// assert_eq!(sum.to_string(), "2/3");
-/// # Ok::<(), mcf_core::Error>(())
+/// # Ok::<(), mcf_exact::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational {
@@ -68,6 +68,12 @@ impl Rational {
         let excess = self.numerator.bits().max(self.denominator.bits()).saturating_sub(1000);
         let scale = Int::from(2).pow(u32::try_from(excess).unwrap_or(u32::MAX));
         self.numerator.div_floor(&scale).to_f64() / self.denominator.div_floor(&scale).to_f64()
+    }
+}
+
+impl Default for Rational {
+    fn default() -> Rational {
+        Rational::ZERO
     }
 }
 

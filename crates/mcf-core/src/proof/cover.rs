@@ -7,16 +7,17 @@
 //! is in A(v) exactly for those v, and an edge maps them one to one. On such pasts A(w) is the disjoint union of the
 //! A(v)·e over the edges e: v → w, which is the invariance of h. [`check_decided`] shows that the other pasts are null.
 
+use crate::density::cover::{Cover, CoverState};
+use crate::density::integrability::has_finite_mass;
+use crate::graph::components::{mark_ancestors, quotient};
+use crate::{Edge, EdgeId, Form, Kind, Limits, Sum, System, Term, VertexId};
 use itertools::Itertools;
-use mcf_core::internal::components::{mark_ancestors, quotient};
-use mcf_core::internal::cover::{Cover, CoverState};
-use mcf_core::internal::integrability::has_finite_mass;
-use mcf_core::internal::vector::unit;
-use mcf_core::{Edge, EdgeId, Form, Kind, Limits, Sum, System, Term, VertexId};
+use mcf_exact::vector::unit;
 use rustc_hash::FxHashMap;
 
-use crate::invariance;
-use crate::refusal::{Refusal, Within, require};
+use crate::proof::invariance;
+use crate::proof::{Refusal, Within};
+use crate::require;
 
 /// Checks the merged graph, its density and the automaton; and, if the sum is infinite, that almost every past is decided.
 pub(crate) fn check(system: &System, vertices: &[VertexId], cover: &Cover, limits: &Limits) -> Result<(), Refusal> {
@@ -122,7 +123,7 @@ fn check_decided(merged: &System, sums: &[Sum], kind: Kind, limits: &Limits) -> 
     if kind == Kind::Series && unimodular && sums.iter().flat_map(Sum::terms).all(Term::has_full_rank) {
         return Ok(());
     }
-    if merged.vertices().all(|vertex| has_finite_mass(&sums[vertex.index()], merged.cone(vertex))) {
+    if merged.vertices().all(|vertex| has_finite_mass(&sums[vertex.index()], merged.cone(vertex)) == Some(true)) {
         return Ok(());
     }
     let recurrent = match without_idle_coordinates(merged, sums).as_ref().unwrap_or(merged).criterion(limits) {

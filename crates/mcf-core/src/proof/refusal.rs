@@ -1,6 +1,6 @@
 //! Why a certificate was not accepted.
 
-use mcf_core::{System, Undecided, VertexId};
+use crate::{Error, System, Undecided, VertexId};
 
 /// The step of the check that failed, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -10,11 +10,18 @@ pub struct Refusal {
     places: Vec<String>,
     reason: String,
     undecided: Option<Undecided>,
+    /// Whether the claim is of a shape that the check does not cover, so that it may still be true.
+    pub(super) out_of_scope: bool,
 }
 
 impl Refusal {
-    pub(crate) fn new(reason: impl Into<String>) -> Refusal {
-        Refusal { places: Vec::new(), reason: reason.into(), undecided: None }
+    /// A refusal with this reason, and no place yet.
+    pub fn new(reason: impl Into<String>) -> Refusal {
+        Refusal { places: Vec::new(), reason: reason.into(), undecided: None, out_of_scope: false }
+    }
+
+    pub(super) fn out_of_scope(reason: impl Into<String>) -> Refusal {
+        Refusal { out_of_scope: true, ..Refusal::new(reason) }
     }
 
     /// The part of the certificate at fault, such as `component 0, witness, vertex "a"`.
@@ -37,8 +44,8 @@ impl Refusal {
     }
 }
 
-impl From<mcf_core::Error> for Refusal {
-    fn from(error: mcf_core::Error) -> Refusal {
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Refusal {
         Refusal::new(error.to_string())
     }
 }
@@ -50,9 +57,11 @@ impl From<Undecided> for Refusal {
 }
 
 /// Adds a place to a refusal on its way out.
-pub(crate) trait Within<T>: Sized {
+pub trait Within<T>: Sized {
+    /// Names the part of the claim that was being checked.
     fn within(self, place: impl FnOnce() -> String) -> Result<T, Refusal>;
 
+    /// Names a vertex as that part.
     fn at_vertex(self, system: &System, vertex: VertexId) -> Result<T, Refusal> {
         self.within(|| format!("vertex {:?}", system.name(vertex)))
     }
@@ -69,12 +78,12 @@ impl<T, E: Into<Refusal>> Within<T> for Result<T, E> {
 }
 
 /// Refuses, with a formatted reason, unless the condition holds.
+#[macro_export]
 macro_rules! require {
     ($condition:expr, $($reason:tt)+) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::refusal::Refusal::new(format!($($reason)+)));
+            return Err($crate::proof::Refusal::new(format!($($reason)+)));
         }
     };
 }
-pub(crate) use require;

@@ -20,7 +20,7 @@ pub const MAX_DIGITS: usize = 1_000;
 /// When a long computation must stop, and how far it has come. Clones share the progress count and the cancellation.
 ///
 /// ```
-/// let limits = mcf_core::Limits::new().with_timeout(std::time::Duration::from_secs(5));
+/// let limits = mcf_exact::Limits::new().with_timeout(std::time::Duration::from_secs(5));
 /// assert!(limits.advance(10).is_ok());
 /// limits.cancel();
 /// assert!(limits.advance(1).is_err());

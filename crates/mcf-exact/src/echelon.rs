@@ -1,7 +1,7 @@
 //! Linear subspaces, held in reduced row echelon form over the integers.
 
-use super::vector::{self, Vector};
 use crate::Int;
+use crate::vector::{self, Vector};
 
 /// The span of some vectors. Rows are primitive with positive pivots, so equal spans compare equal.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

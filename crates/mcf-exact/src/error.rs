@@ -28,19 +28,23 @@ pub struct Error {
 }
 
 impl Error {
-    pub(crate) fn new(message: impl Into<String>) -> Error {
+    /// An error with this cause, and no place yet.
+    pub fn new(message: impl Into<String>) -> Error {
         Error { message: message.into(), place: None, point: None }
     }
 
-    pub(crate) fn at(self, place: Place) -> Error {
+    /// The same error, about `place`.
+    pub fn at(self, place: Place) -> Error {
         Error { place: Some(place), ..self }
     }
 
-    pub(crate) fn shown_by(self, point: Point) -> Error {
+    /// The same error, with a point that shows it.
+    pub fn shown_by(self, point: Point) -> Error {
         Error { point: Some(point), ..self }
     }
 
-    pub(crate) fn with_hint(self, hint: &str) -> Error {
+    /// The same error, with advice after its cause.
+    pub fn with_hint(self, hint: &str) -> Error {
         Error { message: format!("{}; {hint}", self.message), ..self }
     }
 
@@ -69,7 +73,8 @@ impl Undecided {
         Undecided { reason: reason.into(), timed_out: false }
     }
 
-    pub(crate) fn timeout() -> Undecided {
+    /// A question that the time limit left open.
+    pub fn timeout() -> Undecided {
         Undecided { reason: "the time limit was reached".into(), timed_out: true }
     }
 

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::cone::{self, Cone, Side};
-use crate::exact::matrix;
-use crate::exact::vector::{self, Vector};
+use crate::cone::{self, Cone, Side};
+use crate::matrix;
+use crate::vector::{self, Vector};
 
 use crate::{Int, Rational, Undecided};
 
