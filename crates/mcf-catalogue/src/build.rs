@@ -1,40 +1,67 @@
 //! From the parts of a file to a validated algorithm, with each error sent back to its line.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
-use mcf_core::{Algorithm, Gate, Label, Matrix, Place, Rule, System, VertexId};
+use mcf_core::{Algorithm, Cone, Gate, Int, Label, Matrix, Rule, System, VertexId};
+use rustc_hash::FxHashMap;
 
-use crate::Error;
 use crate::definition::Body;
-use crate::edge_list::EdgeList;
-use crate::generators::GENERATORS;
-use crate::ron_form::{self, Form, GateText, Matrices, Name, Piecewise, Step};
+use crate::generators::{self, GENERATORS};
+use crate::labels::Labels;
+use crate::ron_form::{Form, GateText, Matrices, Name, Piecewise, Rauzy};
+use crate::ron_text::{self, Step};
+use crate::{EdgeOrder, Error};
 
-/// The text of a definition, and the number of coordinates where that is settled.
+/// The text of a definition, the number of coordinates where that is settled, and what its reader has to be told.
 pub(crate) struct Source<'a> {
     pub(crate) text: &'a str,
     pub(crate) coordinates: Option<usize>,
+    pub(crate) notes: Vec<String>,
+}
+
+type Vertices<'a> = FxHashMap<&'a str, VertexId>;
+
+fn by_name(system: &System) -> Vertices<'_> {
+    system.vertices().map(|vertex| (system.name(vertex), vertex)).collect()
+}
+
+fn vertex(vertices: &Vertices, name: &Name) -> Result<VertexId, String> {
+    vertices.get(name.0.as_str()).copied().ok_or_else(|| format!("there is no vertex {:?}", name.0))
 }
 
 impl Source<'_> {
-    pub(crate) fn build(&self, body: &Body) -> Result<Algorithm, Error> {
-        let form = match body {
-            Body::Edges(list) => return self.edge_list(list).map(Algorithm::from),
-            Body::Ron(form) => form.as_ref(),
+    pub(crate) fn build(&mut self, body: &Body) -> Result<Algorithm, Error> {
+        let (system, notes) = match body {
+            Body::Ron(form) => return self.form(form),
+            Body::Matrices(list) => (list.system(self.text)?, Vec::new()),
+            Body::List(list, None) => list.system_in_either_order(self.text, self.coordinates)?,
+            Body::List(list, Some(order)) => {
+                let (system, letters) = list.system(self.text, *order, self.coordinates)?;
+                (system, Vec::from_iter(letters))
+            }
+            Body::Dot(list) => {
+                let (system, letters) = list.system(self.text, EdgeOrder::FromLabelTo, self.coordinates)?;
+                (system, list.notes.iter().cloned().chain(letters).collect())
+            }
         };
+        self.notes = notes;
+        Ok(system.into())
+    }
+
+    fn form(&mut self, form: &Form) -> Result<Algorithm, Error> {
         match form {
             Form::WinLose(form) => {
-                self.returning(self.win_lose(&form.edges, form.generator.as_deref())?, &form.return_set)
+                let system = self.win_lose(&form.edges, form.generator.as_deref())?;
+                self.returning(system, &form.return_set)
             }
             Form::Matrices(form) => self.returning(self.matrices(form)?, &form.return_set),
             Form::Piecewise(form) => self.piecewise(form),
+            Form::Rauzy(form) => self.rauzy(form),
         }
     }
 
     /// An error at the end of `path`, or at the start of the definition if the file has no such part.
     fn error(&self, path: &[Step], message: impl Into<String>) -> Error {
-        let offset = ron_form::locate(self.text, path).or_else(|| ron_form::locate(self.text, &[]));
+        let offset = ron_text::locate(self.text, path).or_else(|| ron_text::locate(self.text, &[]));
         Error::at(self.text, offset.unwrap_or(0), message)
     }
 
@@ -43,7 +70,7 @@ impl Source<'_> {
     }
 
     fn located(&self, error: mcf_core::Error) -> Error {
-        self.error(&error.place().map(ron_form::path_of).unwrap_or_default(), error.to_string())
+        self.error(&error.place().map(ron_text::path_of).unwrap_or_default(), error.to_string())
     }
 
     fn stated_coordinates(&self) -> Result<usize, Error> {
@@ -52,41 +79,34 @@ impl Source<'_> {
         })
     }
 
-    fn edge_list(&self, list: &EdgeList) -> Result<System, Error> {
-        let n = self.coordinates.map_or_else(|| list.coordinates(self.text), Ok)?;
-        System::win_lose(n, list.edges.iter().map(|(from, label, to)| (from, *label, to))).map_err(|error| {
-            let edge = match error.place() {
-                Some(Place::Edge(edge)) => Some(edge),
-                _ => list.edges.iter().position_max_by_key(|edge| edge.1),
-            };
-            Error::at(self.text, edge.map_or(0, |edge| list.offsets[edge]), error.to_string())
-        })
+    fn generated(&self, name: &str, has_edges: bool) -> Result<System, Error> {
+        let n = self.stated_coordinates()?;
+        let fail = |message: String| self.error(&[Step::Field("generator")], message);
+        let Some(&(_, least, most, generate)) = GENERATORS.iter().find(|generator| generator.0 == name) else {
+            return Err(fail(format!(
+                "unknown generator {name:?}; there are {}",
+                GENERATORS.iter().map(|generator| generator.0).join(", ")
+            )));
+        };
+        if has_edges || !(least + 1..=most + 1).contains(&n) {
+            return Err(fail(format!("the generator {name:?} takes d = {least} to {most}, and no `edges` beside it")));
+        }
+        generate(n - 1).map_err(|error| fail(error.to_string()))
     }
 
-    fn win_lose(&self, edges: &[(Name, i64, Name)], generator: Option<&str>) -> Result<System, Error> {
-        let n = self.stated_coordinates()?;
+    fn win_lose(&mut self, edges: &[(Name, Name, Name)], generator: Option<&str>) -> Result<System, Error> {
         if let Some(name) = generator {
-            let fail = |message: String| self.error(&[Step::Field("generator")], message);
-            let known = || GENERATORS.iter().map(|generator| generator.0).join(", ");
-            let found = GENERATORS.iter().find(|generator| generator.0 == name);
-            let &(_, least, most, generate) =
-                found.ok_or_else(|| fail(format!("unknown generator {name:?}; there are {}", known())))?;
-            if !edges.is_empty() || !(least + 1..=most + 1).contains(&n) {
-                return Err(fail(format!(
-                    "the generator {name:?} takes d = {least} to {most}, and no `edges` beside it"
-                )));
-            }
-            return generate(n - 1).map_err(|error| fail(error.to_string()));
+            return self.generated(name, !edges.is_empty());
         }
-        if let Some(index) = edges.iter().position(|edge| edge.1 < 0) {
-            return Err(self.item_error(
-                "edges",
-                index,
-                format!("label {} is out of range: labels run from 0", edges[index].1),
-            ));
-        }
-        let edges =
-            edges.iter().map(|(from, label, to)| (&from.0, usize::try_from(*label).unwrap_or(usize::MAX), &to.0));
+        let labels = Labels::new(edges.iter().map(|edge| edge.1.0.as_str()))
+            .map_err(|(edge, message)| self.item_error("edges", edge, message))?;
+        let n = if labels.are_letters() {
+            self.coordinates.unwrap_or_else(|| labels.coordinates())
+        } else {
+            self.stated_coordinates()?
+        };
+        self.notes.extend(labels.note());
+        let edges = edges.iter().zip(&labels.numbers).map(|((from, _, to), &label)| (&from.0, label, &to.0));
         System::win_lose(n, edges).map_err(|error| self.located(error))
     }
 
@@ -97,32 +117,60 @@ impl Source<'_> {
                 Matrix::try_from(rows.clone()).map_err(|error| self.item_error("edges", index, error.to_string()))?;
             edges.push((&from.0, matrix, &to.0));
         }
-        System::from_matrices(edges).map_err(|error| self.located(error))
+        let mut cones = Vec::new();
+        for (index, (name, rows)) in form.cones.iter().enumerate() {
+            let message = "the columns are not the rays of a cone with an interior, no line and at most 1,024 facets";
+            cones.push((&name.0, cone_of_columns(rows).ok_or_else(|| self.item_error("cones", index, message))?));
+        }
+        System::from_matrices_on(cones, edges).map_err(|error| self.located(error))
+    }
+
+    fn rauzy(&mut self, form: &Rauzy) -> Result<Algorithm, Error> {
+        let n = form.top.len();
+        let letters = form.top.iter().chain(&form.bottom).map(|letter| letter.0.as_str());
+        let labels = Labels::new(letters).map_err(|(position, message)| {
+            if position < n {
+                self.item_error("top", position, message)
+            } else {
+                self.item_error("bottom", position - n, message)
+            }
+        })?;
+        self.notes.extend(labels.note());
+        let least = usize::from(labels.numbers.iter().min() == Some(&1));
+        if least == 1 {
+            self.notes.push("the intervals are counted from 1, so interval k is the coordinate x(k-1)".to_owned());
+        }
+        let numbers = labels.numbers.iter().map(|number| number - least).collect_vec();
+        let system = generators::rauzy_class([numbers[..n].to_vec(), numbers[n..].to_vec()]);
+        Ok(system.map_err(|error| self.error(&[Step::Field("bottom")], error.to_string()))?.into())
     }
 
     fn returning(&self, system: System, return_set: &[Name]) -> Result<Algorithm, Error> {
         if return_set.is_empty() {
             return Ok(system.into());
         }
-        let known: HashMap<&str, VertexId> = system.vertices().map(|vertex| (system.name(vertex), vertex)).collect();
-        let gate = |(index, name): (usize, &Name)| match known.get(name.0.as_str()) {
-            Some(&vertex) => Ok(Gate::new(vertex, Matrix::identity(system.coordinates()))),
-            None => Err(self.item_error("return_set", index, format!("there is no vertex {:?}", name.0))),
-        };
-        let gates = return_set.iter().enumerate().map(gate).collect::<Result<_, _>>()?;
+        let (vertices, mut gates) = (by_name(&system), Vec::new());
+        for (index, name) in return_set.iter().enumerate() {
+            let vertex = vertex(&vertices, name).map_err(|message| self.item_error("return_set", index, message))?;
+            gates.push(Gate::new(vertex, Matrix::identity(system.coordinates())));
+        }
         let system =
             system.with_gates(gates).map_err(|error| self.error(&[Step::Field("return_set")], error.to_string()))?;
         Ok(system.into())
     }
 
-    fn piecewise(&self, form: &Piecewise) -> Result<Algorithm, Error> {
+    fn piecewise(&mut self, form: &Piecewise) -> Result<Algorithm, Error> {
         let mut builder = Rule::builder(self.stated_coordinates()?).sorted(form.sorted);
         for branch in &form.branches {
             builder = match &branch.each {
                 Some(each) => builder.branches(each, &branch.when, &branch.then),
                 None => builder.branch(&branch.when, &branch.then),
             };
+            for stage in &branch.and_then {
+                builder = builder.and_then(stage);
+            }
         }
+        self.notes.extend(builder.notes());
         let rule = builder.build().map_err(|error| self.located(error))?;
         if form.edges.is_empty() && form.generator.is_none() && form.gates.is_empty() {
             return Ok(rule.into());
@@ -130,20 +178,34 @@ impl Source<'_> {
         let mut graph = self.win_lose(&form.edges, form.generator.as_deref())?;
         let at_gates = |error: mcf_core::Error| self.error(&[Step::Field("gates")], error.to_string());
         if !form.gates.is_empty() {
-            let gate = |(index, text)| gate(&graph, text).map_err(|message| self.item_error("gates", index, message));
-            let gates = form.gates.iter().enumerate().map(gate).collect::<Result<_, _>>()?;
+            let (vertices, mut gates) = (by_name(&graph), Vec::new());
+            for (index, text) in form.gates.iter().enumerate() {
+                gates.push(gate(&graph, &vertices, text).map_err(|message| self.item_error("gates", index, message))?);
+            }
             graph = graph.with_gates(gates).map_err(at_gates)?;
         }
         Algorithm::with_graph(rule, graph).map_err(at_gates)
     }
 }
 
-fn gate(graph: &System, text: &GateText) -> Result<Gate, String> {
-    let vertex = |name: &Name| graph.vertex(&name.0).ok_or_else(|| format!("there is no vertex {:?}", name.0));
-    let gate =
-        Gate::new(vertex(&text.vertex)?, Matrix::try_from(text.chart.clone()).map_err(|error| error.to_string())?);
+fn cone_of_columns(rows: &[Vec<Int>]) -> Option<Cone> {
+    let width = rows.first()?.len();
+    if rows.len() > mcf_core::limits::MAX_COORDINATES || rows.iter().any(|row| row.len() != width) {
+        return None;
+    }
+    let columns = (0..width).map(|column| rows.iter().map(|row| row[column].clone()).collect()).collect();
+    Some(mcf_exact::cone::from_facets_within(columns, mcf_core::limits::MAX_RAYS)?.dual())
+}
+
+fn gate(graph: &System, vertices: &Vertices, text: &GateText) -> Result<Gate, String> {
+    let gate = Gate::new(
+        vertex(vertices, &text.vertex)?,
+        Matrix::try_from(text.chart.clone()).map_err(|error| error.to_string())?,
+    );
     let Some((source, label)) = &text.from else { return Ok(gate) };
-    let edge =
-        graph.outgoing(vertex(source)?).iter().find(|&&edge| graph.edge(edge).label() == Some(Label::new(*label)));
+    let edge = graph
+        .outgoing(vertex(vertices, source)?)
+        .iter()
+        .find(|&&edge| graph.edge(edge).label() == Some(Label::new(*label)));
     Ok(gate.by_edge(*edge.ok_or_else(|| format!("no edge with label {label} leaves vertex {:?}", source.0))?))
 }

@@ -9,10 +9,11 @@ use mcf_core::{Algorithm, Cone, Matrix};
 use crate::build::Source;
 use crate::edge_list::{self, EdgeList};
 use crate::lexer::Lexer;
+use crate::matrix_list::{self, MatrixList};
 use crate::ron_form::{self, Form, Header};
-use crate::{Error, dot, encoding};
+use crate::{EdgeOrder, Error, dot, encoding, export, ron_text};
 
-/// An algorithm as it is written: in RON, as a bare list of edges, or in Graphviz DOT.
+/// An algorithm as it is written: in RON, as a bare list of edges or of matrices, or in Graphviz DOT.
 ///
 /// ```
 /// let brun: mcf_catalogue::Definition = r#"Piecewise(sorted: true, branches: [(then: ["x0 -= x1"])])"#.parse()?;
@@ -29,7 +30,20 @@ pub struct Definition {
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
     Ron(Box<Form>),
-    Edges(EdgeList),
+    /// A bare list, with its order if that was stated.
+    List(EdgeList, Option<EdgeOrder>),
+    Dot(EdgeList),
+    Matrices(MatrixList),
+}
+
+/// A definition in one dimension, with what its reader has to be told.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The algorithm. A graph that comes with a rule has not been checked against it.
+    pub algorithm: Algorithm,
+    /// Each choice that was made where the text allows several.
+    pub notes: Vec<String>,
 }
 
 /// The form is told from the text, not from a file's name.
@@ -37,18 +51,22 @@ impl FromStr for Definition {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Definition, Error> {
-        let lexer = Lexer::new(text);
-        let listed =
-            |list: EdgeList| Definition { header: Header::default(), body: Body::Edges(list), text: text.to_owned() };
-        match lexer.peek().map(|token| token.text.to_ascii_lowercase()).as_deref() {
-            Some("[" | "(") => edge_list::read(text).map(listed),
-            Some("digraph" | "strict" | "graph") => dot::read(text).map(listed),
-            Some("winlose" | "matrices" | "piecewise") => {
-                let (form, text) = ron_form::read(text)?;
-                Ok(Definition { header: form.header(), body: Body::Ron(Box::new(form)), text })
-            }
-            _ => Err(lexer.unexpected("WinLose(...), Matrices(...), Piecewise(...), a list of edges or a DOT digraph")),
+        let first = |lexer: Lexer| lexer.peek().map(|token| token.text.to_ascii_lowercase()).unwrap_or_default();
+        if [Lexer::for_ron(text), Lexer::new(text)]
+            .map(first)
+            .iter()
+            .any(|word| ["winlose", "matrices", "piecewise", "rauzy"].contains(&word.as_str()))
+        {
+            let (form, text) = ron_text::read(text)?;
+            return Ok(Definition { header: form.header(), body: Body::Ron(Box::new(form)), text });
         }
+        let body = match first(Lexer::new(text)).as_str() {
+    "[" | "(" | "{" if matrix_list::is_one(text) => Body::Matrices(matrix_list::read(text)?),
+    "[" | "(" => Body::List(edge_list::read(text)?, None),
+    "digraph" | "strict" | "graph" => Body::Dot(dot::read(text)?),
+    _ => return Err(Lexer::new(text).unexpected("WinLose(...), Matrices(...), Piecewise(...), Rauzy(...), a list of edges or of matrices, or a DOT digraph")),
+};
+        Ok(Definition { header: Header::default(), body, text: text.to_owned() })
     }
 }
 
@@ -61,6 +79,32 @@ impl Definition {
     /// Reads the contents of a file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Definition, Error> {
         encoding::decode(bytes)?.parse()
+    }
+
+    /// Reads a bare list of edges in this order only. Other forms are not changed.
+    #[must_use]
+    pub fn with_edge_order(mut self, order: EdgeOrder) -> Definition {
+        if let Body::List(_, stated) = &mut self.body {
+            *stated = Some(order);
+        }
+        self
+    }
+
+    /// A text that reads as this definition.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The vertex that is drawn with this label in a DOT file, if exactly one is.
+    pub fn vertex_labelled(&self, label: &str) -> Option<&str> {
+        let Body::Dot(list) = &self.body else { return None };
+        let mut labelled = list.aliases.iter().filter(|alias| alias.0 == label);
+        labelled.next().filter(|_| labelled.next().is_none()).map(|alias| alias.1.as_str())
+    }
+
+    /// `algorithm`, which this definition built, as RON for that one dimension: the same map with the same steps.
+    pub fn restate(&self, algorithm: &Algorithm) -> String {
+        export::restate(if let Body::Ron(form) = &self.body { Some(form) } else { None }, algorithm)
     }
 
     /// The name that it gives itself.
@@ -90,19 +134,25 @@ impl Definition {
     /// # Errors
     /// If the definition is not valid, or does not exist in that dimension.
     pub fn build(&self, dim: Option<usize>) -> Result<Algorithm, Error> {
+        Ok(self.read(dim)?.algorithm)
+    }
+
+    /// As [`Definition::build`], with notes on how the text was read.
+    pub fn read(&self, dim: Option<usize>) -> Result<Reading, Error> {
         let stated = self.dimensions();
-        let algorithm = match (dim, &stated) {
-            (Some(dim), Some(range)) if !range.contains(&dim) => return Err(wrong_dimension(dim, range)),
-            _ => {
-                let coordinates =
-                    self.header.coordinates.or(dim.or(stated.map(|range| *range.start())).map(|d| d.saturating_add(1)));
-                Source { text: &self.text, coordinates }.build(&self.body)?
-            }
-        };
+        if let (Some(dim), Some(range)) = (dim, &stated)
+            && !range.contains(&dim)
+        {
+            return Err(wrong_dimension(dim, range));
+        }
+        let coordinates =
+            self.header.coordinates.or(dim.or(stated.map(|range| *range.start())).map(|d| d.saturating_add(1)));
+        let mut source = Source { text: &self.text, coordinates, notes: Vec::new() };
+        let algorithm = source.build(&self.body)?;
         let found = algorithm.coordinates() - 1;
         match dim.or(self.header.coordinates.map(|n| n.saturating_sub(1))) {
             Some(dim) if dim != found => Err(wrong_dimension(dim, &(found..=found))),
-            _ => Ok(algorithm),
+            _ => Ok(Reading { algorithm, notes: source.notes }),
         }
     }
 
@@ -112,7 +162,7 @@ impl Definition {
     /// # Errors
     /// If one of their matrices, whose columns are the rays, is not square or is singular.
     pub fn enclosure(&self, coordinates: usize) -> Result<Vec<Cone>, Error> {
-        let source = Source { text: &self.text, coordinates: None };
+        let source = Source { text: &self.text, coordinates: None, notes: Vec::new() };
         let cone = |(index, rows): (usize, &ron_form::Rows)| {
             let cone = Matrix::try_from(rows.clone()).ok().and_then(|matrix| Cone::from_rays(matrix.columns()));
             cone.ok_or_else(|| source.item_error("enclosure", index, "the matrix is not square, or is singular"))

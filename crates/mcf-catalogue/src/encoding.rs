@@ -25,7 +25,8 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { decode(&bytes) }
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, Error> {
+/// The text of a file's bytes, as [`read_text`] reads them.
+pub fn decode(bytes: &[u8]) -> Result<String, Error> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err(Error::new("the file is in UTF-32: save it as UTF-8"));
     }

@@ -22,7 +22,12 @@ const ENTRIES: &[(&str, &str)] = entries![
     "fully-subtractive",
     "arnoux-rauzy-poincare",
     "jacobi-perron",
-    "rauzy"
+    "rauzy",
+    "brun-fast",
+    "nearest-integer",
+    "brun-nearest",
+    "jacobi-perron-nearest",
+    "baladi-nogueira-b"
 ];
 
 /// The names in the catalogue.

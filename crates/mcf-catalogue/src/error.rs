@@ -25,6 +25,10 @@ impl Error {
         Error { message: message.into(), position: Some((line, column)) }
     }
 
+    pub(crate) fn with_hint(self, hint: &str) -> Error {
+        Error { message: format!("{}; {hint}", self.message), ..self }
+    }
+
     /// The line, from 1, where there is one.
     pub fn line(&self) -> Option<usize> {
         self.position.map(|(line, _)| line)

@@ -7,8 +7,10 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use mcf_core::graph::folding::vertex_name;
 use mcf_core::graph::win_lose::{self, WinLoseEdge};
+use mcf_core::limits::{MAX_COORDINATES, MAX_VERTICES};
 use mcf_core::rule::gap_chart;
 use mcf_core::{EdgeId, Error, Gate, Int, Label, Matrix, System, VertexId};
+use mcf_exact::matrix::is_permutation;
 
 type Generator = fn(usize) -> Result<System, Error>;
 
@@ -100,6 +102,9 @@ fn explore<S: Ord + Clone>(
     let (mut states, mut known, mut edges) = (vec![start.clone()], BTreeMap::from([(start, 0)]), Vec::new());
     let mut source = 0;
     while let Some(state) = states.get(source) {
+        if states.len() > MAX_VERTICES {
+            return Err(Error::new(crate::edge_list::too_many_vertices()));
+        }
         for (label, next) in moves(state) {
             let target = *known.entry(next).or_insert_with_key(|next| {
                 states.push(next.clone());
@@ -135,8 +140,24 @@ fn poincare(d: usize) -> Result<System, Error> {
     )?)
 }
 
-/// The Rauzy class of the reversal. Of the two last intervals, the loser moves to just after the winner in its row.
 fn rauzy(d: usize) -> Result<System, Error> {
+    rauzy_class([(0..=d).collect(), (0..=d).rev().collect()])
+}
+
+/// The Rauzy class of a permutation. Of the two last intervals, the loser moves to just after the winner in its row.
+pub(crate) fn rauzy_class(rows: [Vec<usize>; 2]) -> Result<System, Error> {
+    let n = rows[0].len();
+    if !(2..=MAX_COORDINATES).contains(&n) || !rows.iter().all(|row| is_permutation(row, n)) {
+        return Err(Error::new(format!(
+            "`top` and `bottom` each list the same 2 to {MAX_COORDINATES} intervals once: 0, 1, 2, ..., or letters"
+        )));
+    }
+    if let Some(count) = (1..n).find(|&count| rows[0][..count].iter().all(|letter| rows[1][..count].contains(letter))) {
+        return Err(Error::new(format!(
+            "the permutation is reducible: both rows hold the same intervals up to position {count}"
+        )));
+    }
+    let d = n - 1;
     let induce = |rows: &[Vec<usize>; 2], losing: usize| {
         let (loser, winner, mut next) = (rows[losing][d], rows[1 - losing][d], rows.clone());
         next[losing] = rows[losing][..d]
@@ -146,5 +167,5 @@ fn rauzy(d: usize) -> Result<System, Error> {
         (loser, next)
     };
     let name = |rows: &[Vec<usize>; 2]| format!("{}/{}", vertex_name(&rows[0], ""), vertex_name(&rows[1], ""));
-    explore(d, [(0..=d).collect(), (0..=d).rev().collect()], |rows| vec![induce(rows, 0), induce(rows, 1)], name)
+    explore(d, rows, |rows| vec![induce(rows, 0), induce(rows, 1)], name)
 }

@@ -1,4 +1,6 @@
-//! The tokens that RON, Python lists and DOT have in common, with their offsets.
+//! The tokens that RON and Python lists have in common, with their offsets.
+
+use std::borrow::Cow;
 
 use crate::Error;
 
@@ -8,7 +10,9 @@ pub(crate) enum Kind {
     Word,
     /// A string, with its quotes.
     Quoted,
-    /// Any other character, or an arrow.
+    /// A raw string of RON, such as `r#"a"#`.
+    Raw,
+    /// Any other character.
     Symbol,
     /// A string or a comment that is never closed.
     Unclosed,
@@ -21,37 +25,72 @@ pub(crate) struct Token<'a> {
     pub(crate) offset: usize,
 }
 
-impl Token<'_> {
+impl<'a> Token<'a> {
     /// The word, or the string without its quotes and with its escaped quotes and backslashes resolved.
-    pub(crate) fn value(&self) -> String {
-        let mut chars = self.text.chars();
+    pub(crate) fn value(&self) -> Cow<'a, str> {
         if self.kind != Kind::Quoted {
-            return self.text.to_owned();
+            return Cow::Borrowed(self.text);
         }
+        let mut chars = self.text.chars();
         chars.next();
         chars.next_back();
+        if !self.text.contains('\\') {
+            return Cow::Borrowed(chars.as_str());
+        }
         let (mut chars, mut value) = (chars.peekable(), String::new());
         while let Some(c) = chars.next() {
             value.push(if c == '\\' { chars.next_if(|next| "\\\"'".contains(*next)).unwrap_or(c) } else { c });
         }
-        value
+        Cow::Owned(value)
     }
 }
 
-/// Skips white space and the comments `//`, `/* */` and `#`.
+/// Skips white space, the comments `//`, `/* */` and `#`, and RON's attributes.
 #[derive(Clone)]
 pub(crate) struct Lexer<'a> {
     text: &'a str,
     offset: usize,
+    /// Whether a comment inside a comment has to be closed too, as in RON.
+    nesting: bool,
 }
 
-fn is_blank(c: char) -> bool {
+pub(crate) fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str) -> Lexer<'a> {
-        Lexer { text, offset: 0 }
+        Lexer { text, offset: 0, nesting: false }
+    }
+
+    pub(crate) fn for_ron(text: &'a str) -> Lexer<'a> {
+        Lexer { text, offset: 0, nesting: true }
+    }
+
+    fn comment_length(&self, rest: &str) -> Option<usize> {
+        match rest.as_bytes() {
+            [b'#', ..]
+                if rest[1..]
+                    .trim_start()
+                    .strip_prefix('!')
+                    .is_some_and(|after| after.trim_start().starts_with('[')) =>
+            {
+                rest.find(']').map(|end| end + 1)
+            }
+            [b'/', b'/', ..] | [b'#', ..] => rest.find('\n').or(Some(rest.len())),
+            [b'/', b'*', ..] => {
+                let (mut depth, mut end) = (1_usize, 2);
+                while depth > 0 {
+                    match rest.as_bytes().get(end..end + 2)? {
+                        b"*/" => (depth, end) = (depth - 1, end + 2),
+                        b"/*" if self.nesting => (depth, end) = (depth + 1, end + 2),
+                        _ => end += 1,
+                    }
+                }
+                Some(end)
+            }
+            _ => None,
+        }
     }
 
     pub(crate) fn peek(&self) -> Option<Token<'a>> {
@@ -102,23 +141,20 @@ impl<'a> Iterator for Lexer<'a> {
 
     fn next(&mut self) -> Option<Token<'a>> {
         let mut rest = self.text[self.offset..].trim_start_matches(is_blank);
-        loop {
-            let comment = match rest.as_bytes() {
-                [b'/', b'/', ..] | [b'#', ..] => rest.find('\n').or(Some(rest.len())),
-                [b'/', b'*', ..] => rest[2..].find("*/").map(|end| end + 4),
-                _ => None,
-            };
-            let Some(length) = comment else { break };
+        while let Some(length) = self.comment_length(rest) {
             rest = rest[length..].trim_start_matches(is_blank);
         }
         let first = rest.chars().next()?;
-        let is_word = |c: char| c.is_alphanumeric() || "_.".contains(c);
+        let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '.';
         let (kind, length) = match first {
             '"' | '\'' | '“' | '‘' | '„' => {
                 string_length(rest, first).map_or((Kind::Unclosed, rest.len()), |length| (Kind::Quoted, length))
             }
-            _ if rest.starts_with("/*") => (Kind::Unclosed, rest.len()),
-            _ if rest.starts_with("->") || rest.starts_with("--") => (Kind::Symbol, 2),
+            '(' | ')' | '[' | ']' | ',' => (Kind::Symbol, 1),
+            '/' if rest.starts_with("/*") => (Kind::Unclosed, rest.len()),
+            'r' if rest[1..].trim_start_matches('#').starts_with('"') => {
+                raw_length(rest).map_or((Kind::Unclosed, rest.len()), |length| (Kind::Raw, length))
+            }
             _ if is_word(first) || (first == '-' && rest[1..].starts_with(|c: char| c.is_ascii_digit())) => {
                 (Kind::Word, rest.char_indices().skip(1).find(|(_, c)| !is_word(*c)).map_or(rest.len(), |(end, _)| end))
             }
@@ -130,7 +166,13 @@ impl<'a> Iterator for Lexer<'a> {
     }
 }
 
-fn string_length(text: &str, opening: char) -> Option<usize> {
+fn raw_length(text: &str) -> Option<usize> {
+    let start = text.find('"')? + 1;
+    let closing = format!("\"{}", &text[1..start - 1]);
+    Some(start + text[start..].find(&closing)? + closing.len())
+}
+
+pub(crate) fn string_length(text: &str, opening: char) -> Option<usize> {
     let closing = match opening {
         '“' | '„' => "”“",
         '‘' => "’",

@@ -19,11 +19,15 @@ mod error;
 mod export;
 mod family;
 mod generators;
+mod labels;
 mod lexer;
+mod matrix_list;
 mod ron_form;
+mod ron_text;
 
-pub use definition::Definition;
-pub use encoding::read_text;
+pub use definition::{Definition, Reading};
+pub use edge_list::EdgeOrder;
+pub use encoding::{decode, read_text};
 pub use entries::{get, names};
 pub use error::Error;
 pub use export::to_ron;
