@@ -44,6 +44,8 @@ pub struct StoredSystem {
     pub graph: Graph,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub gates: Vec<Gate>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub positions: Vec<mcf_core::rule::moves::Position>,
 }
 
 /// The edges, with vertices by their positions.
@@ -176,7 +178,12 @@ impl Contents {
             format: FORMAT,
             coordinates: n,
             rule,
-            system: StoredSystem { vertices, graph, gates: system.gates().to_vec() },
+            system: StoredSystem {
+                vertices,
+                graph,
+                gates: system.gates().to_vec(),
+                positions: system.positions().to_vec(),
+            },
             claim,
         }
     }
@@ -201,7 +208,11 @@ impl Contents {
                 matrices::build(n, names, cones.within(|| "system".into())?, edges.clone())
             }
         };
-        system.and_then(|system| system.with_gates(self.system.gates.clone())).within(|| "system".into())
+        system
+            .and_then(|system| {
+                system.with_gates(self.system.gates.clone())?.with_positions(self.system.positions.clone())
+            })
+            .within(|| "system".into())
     }
 
     /// Builds the rule again, with every validation.

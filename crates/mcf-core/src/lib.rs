@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod algebraic;
 mod algorithm;
 pub mod density;
 pub mod graph;
@@ -23,6 +24,7 @@ mod orbit;
 pub mod proof;
 pub mod rule;
 
+pub use algebraic::AlgebraicOrbit;
 pub use algorithm::Algorithm;
 pub use density::Density;
 pub use density::chart::Piece;

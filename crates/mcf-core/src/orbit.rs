@@ -3,7 +3,7 @@
 use crate::{Algorithm, EdgeId, Error, Int, Matrix, Point, Rule, State, Stop, System, VertexId};
 
 /// The most edges of one return to the gates.
-const MAX_RETURN: usize = 1_000_000;
+pub(crate) const MAX_RETURN: usize = 1_000_000;
 
 /// What a step did.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub enum Digit {
         branch: usize,
         /// The quotient of each `mod`.
         quotients: Vec<Int>,
+        /// The case taken in each later stage that has several.
+        cases: Vec<usize>,
         /// The reordering.
         order: Vec<usize>,
     },
@@ -85,7 +87,12 @@ impl Iterator for Orbit<'_> {
             Position::Rule(rule, point) => rule.step(&point).map(|step| {
                 self.position = Some(Position::Rule(rule, step.point.clone()));
                 (
-                    Digit::Branch { branch: step.branch, quotients: step.quotients, order: step.order },
+                    Digit::Branch {
+                        branch: step.branch,
+                        quotients: step.quotients,
+                        cases: step.cases,
+                        order: step.order,
+                    },
                     None,
                     step.point,
                     step.matrix,

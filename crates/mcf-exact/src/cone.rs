@@ -80,6 +80,11 @@ impl Cone {
         self.facets.iter().all(|facet| !dot(facet, x).is_negative())
     }
 
+    /// Whether it lies in the closed positive cone.
+    pub fn is_non_negative(&self) -> bool {
+        !self.rays.iter().flatten().any(Int::is_negative)
+    }
+
     /// M·cone, or `None` if M is singular.
     pub fn image(&self, matrix: &Matrix) -> Option<Cone> {
         Some(image(self, matrix, &matrix.scaled_inverse()?.0))

@@ -16,6 +16,10 @@ pub enum Place {
     Condition(usize, usize),
     /// A branch of a rule, and one of its assignments.
     Assignment(usize, usize),
+    /// A branch of a rule, one of its later stages, and one of that stage's assignments.
+    Stage(usize, usize, usize),
+    /// The cone of a vertex.
+    Cone(usize),
 }
 
 /// Input that does not describe what it should.

@@ -145,6 +145,20 @@ impl Int {
         }
     }
 
+    /// The square root of the absolute value, rounded down.
+    pub fn isqrt(&self) -> Int {
+        match self.to_i64() {
+            Some(value) => Int::from(value.unsigned_abs().isqrt() as i64),
+            None => Int::from_big(self.big().abs().sqrt()),
+        }
+    }
+
+    /// This number times 2^`bits`, rounded down if `bits` is negative.
+    pub fn shifted(&self, bits: i64) -> Int {
+        let big = self.big();
+        Int::from_big(if bits < 0 { big.as_ref() >> bits.unsigned_abs() } else { big.as_ref() << bits.unsigned_abs() })
+    }
+
     /// The number of binary digits of the absolute value.
     pub fn bits(&self) -> u64 {
         match &self.0 {

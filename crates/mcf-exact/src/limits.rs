@@ -48,6 +48,16 @@ impl Limits {
         Limits { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(timeout)).min(), ..self }
     }
 
+    /// The time that is left, if there is a limit.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Limits with the same progress count and cancellation, and no time limit.
+    pub fn without_timeout(&self) -> Limits {
+        Limits { deadline: None, shared: self.shared.clone() }
+    }
+
     /// Stops the computations that use these limits or a clone of them.
     pub fn cancel(&self) {
         self.shared.cancelled.store(true, Ordering::Relaxed);

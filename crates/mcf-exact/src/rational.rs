@@ -7,6 +7,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::limits::MAX_DIGITS;
 use crate::{Error, Int};
 
 /// A fraction in lowest terms, with a positive denominator.
@@ -155,12 +156,24 @@ impl fmt::Debug for Rational {
     }
 }
 
-/// Reads `7`, `-7/3` or `0.25`, exactly.
+/// Reads `7`, `-7/3`, `0.25` or `1e-3`, exactly.
 impl FromStr for Rational {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Rational, Error> {
         let text = text.trim().replace('−', "-");
+        if let Some((mantissa, exponent)) = text.split_once(['e', 'E'])
+            && let Ok(exponent) = exponent.parse::<i64>()
+            && !mantissa.is_empty()
+            && !mantissa.contains('/')
+        {
+            if exponent.unsigned_abs() >= MAX_DIGITS as u64 {
+                return Err(Error::new(format!("a number has more than {MAX_DIGITS} digits, which is the limit")));
+            }
+            let (mantissa, power) =
+                (mantissa.parse::<Rational>()?, Rational::from(Int::from(10).pow(exponent.unsigned_abs() as u32)));
+            return Ok(if exponent < 0 { &mantissa / &power } else { &mantissa * &power });
+        }
         if !text.chars().all(|c| c.is_ascii_digit() || "+-./ ".contains(c)) || text.contains(".-") {
             return Err(Error::new(format!("{text:?} is not an integer, a fraction p/q or a decimal")));
         }

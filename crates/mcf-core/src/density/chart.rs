@@ -20,13 +20,17 @@ pub struct Sheet {
     pub matrix: Matrix,
 }
 
-/// The sheets of the gates whose vertex passes `carries`.
-pub fn sheets(system: &System, rule: &Rule, carries: impl Fn(VertexId) -> bool) -> Result<Vec<Sheet>, Undecided> {
+/// The sheets of the gates on the closed components where the map is total.
+pub fn closed_sheets(system: &System, rule: &Rule) -> Result<Vec<Sheet>, Undecided> {
+    let mut carries = vec![false; system.vertices().len()];
+    for vertex in crate::graph::components::total_components(system).concat() {
+        carries[vertex.index()] = true;
+    }
     let mut sheets = Vec::new();
     for gate in system.gates() {
         let edge = gate.edge().map(|edge| system.edge(edge));
         let (vertex, region) = (edge.map_or(gate.vertex(), crate::Edge::source), system.cone(gate.vertex()));
-        if !carries(vertex) {
+        if !carries[vertex.index()] {
             continue;
         }
         let parts = readings(rule, region.clone(), gate.chart());

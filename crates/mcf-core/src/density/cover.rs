@@ -46,6 +46,9 @@ pub struct Cover {
     pub classes: Vec<Class>,
     /// The states. The words of a vertex start at the state whose set is that vertex alone.
     pub states: Vec<CoverState>,
+    /// For d = 1, the sum over the words from each state in closed form; empty if none is claimed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub closed_form: Vec<super::quadratic::Divisor>,
 }
 
 /// What kind of expression a density is.
@@ -82,7 +85,8 @@ impl Cover {
         if self.states[state].accepting { &[] } else { &self.states[state].next }
     }
 
-    fn components(&self) -> Vec<usize> {
+    /// For each state, the number of its strongly connected component. A transition never raises it.
+    pub fn components(&self) -> Vec<usize> {
         let arcs = (0..self.states.len()).flat_map(|from| self.open(from).iter().map(move |&(_, to)| (from, to)));
         strong_components(self.states.len(), arcs)
     }

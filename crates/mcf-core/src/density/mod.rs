@@ -6,6 +6,7 @@ pub mod chart;
 pub mod cover;
 pub mod integrability;
 pub mod partial_fractions;
+pub mod quadratic;
 pub(crate) mod sum;
 
 use chart::Sheet;
@@ -82,7 +83,7 @@ impl Density {
     /// # Errors
     /// On a point of the wrong length or with a negative coordinate, and at a pole.
     pub fn vertex_value(&self, vertex: VertexId, point: &Point) -> Result<Option<Rational>, Error> {
-        if !self.system.cone(vertex).contains(&point.split_non_negative(self.system.n)?.0) {
+        if !self.system.holds(vertex, point)? {
             return Ok(Some(Rational::ZERO));
         }
         self.at(vertex).map(|sum| sum.value(point)).transpose()
@@ -104,15 +105,29 @@ impl Density {
     }
 
     /// Whether the invariant measure of the algorithm's own map is finite. This is decided exactly; it is `None` only for
-    /// an infinite sum whose merged graph has infinite mass, with a return set that leaves part of the graph out, and
-    /// on a cone with more than 50,000 simplices.
+    /// an infinite sum with d > 1 whose merged graph has infinite mass, with a return set that leaves part of the graph
+    /// out, and on a cone with more than 50,000 simplices.
     pub fn has_finite_mass(&self) -> Option<bool> {
         let system = &self.system;
         for (vertex, region) in self.section() {
-            if !integrability::has_finite_mass(self.bound(vertex), &region)? {
-                // A cover's vertices add up to a multiple of the merged density, class by class.
-                let whole = (0..system.edges.len()).all(|edge| system.ends_step(crate::EdgeId::new(edge)));
-                return (whole || self.cover_of(vertex).is_none()).then_some(false);
+            if integrability::has_finite_mass(self.bound(vertex), &region)? {
+                continue;
+            }
+            if self.cover_of(vertex).is_none() {
+                return Some(false);
+            }
+            // A cover's vertices add up to a multiple of the merged density, class by class.
+            if system.positions.is_empty()
+                && (0..system.edges.len()).all(|edge| system.ends_step(crate::EdgeId::new(edge)))
+            {
+                return Some(false);
+            }
+            if system.n > 2 || system.edges.iter().any(|edge| !edge.volume().is_one()) {
+                return None;
+            }
+            // On an interval, the poles are at the ends that come back to themselves.
+            if region.rays().iter().any(|end| crate::graph::ends::cycle_at(system, vertex, end).is_some()) {
+                return Some(false);
             }
         }
         Some(true)
@@ -120,7 +135,10 @@ impl Density {
 
     /// The return set, as cones at vertices.
     pub fn section(&self) -> Vec<(VertexId, crate::Cone)> {
-        self.system.section()
+        if self.system.positions.is_empty() || self.on_rule.is_none() {
+            return self.system.section();
+        }
+        self.sheets().iter().filter_map(|sheet| Some((sheet.vertex, sheet.cone.image(&sheet.matrix)?))).collect()
     }
 
     /// The automata of the components on which the density is an infinite sum.

@@ -56,10 +56,17 @@ impl System {
     /// # Errors
     /// If the point is not in the cone of the vertex.
     pub fn state(&self, vertex: VertexId, point: Point) -> Result<State, Error> {
-        if !self.cone(vertex).contains(&point.split_non_negative(self.n)?.0) {
+        if !self.holds(vertex, &point)? {
             return Err(Error::new(format!("the point {point} is outside the cone of vertex {:?}", self.name(vertex))));
         }
         Ok(State { vertex, point })
+    }
+
+    /// Whether `point` is in the closed cone of `vertex`. A negative coordinate is an error, unless the cone has some.
+    pub(crate) fn holds(&self, vertex: VertexId, point: &Point) -> Result<bool, Error> {
+        let cone = self.cone(vertex);
+        Ok(cone
+            .contains(&if cone.is_non_negative() { point.split_non_negative(self.n) } else { point.split(self.n) }?.0))
     }
 
     /// One step of the linear induction, x ↦ M⁻¹x, with the edge taken.
@@ -74,7 +81,7 @@ impl System {
     /// # Ok::<(), mcf_core::Error>(())
     /// ```
     pub fn step(&self, state: &State) -> Result<(EdgeId, State), Stop> {
-        if state.point.coordinates().iter().any(|entry| entry.is_zero()) {
+        if self.cone(state.vertex).is_non_negative() && state.point.coordinates().iter().any(|entry| entry.is_zero()) {
             return Err(Stop::Face);
         }
         let mut stop = Stop::Hole;

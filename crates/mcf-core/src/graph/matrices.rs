@@ -32,13 +32,41 @@ impl System {
     /// On a singular matrix, a cone outside the positive cone or two cones that overlap, each with a point that shows
     /// it, and on a vertex that no edge leaves.
     pub fn from_matrices<V: ToString>(edges: impl IntoIterator<Item = (V, Matrix, V)>) -> Result<System, Error> {
+        System::from_matrices_on([], edges)
+    }
+
+    /// As [`System::from_matrices`], with other cones than the positive one at some vertices. An edge applies on M times
+    /// the cone of its target.
+    ///
+    /// # Errors
+    /// Also on a cone of the wrong size, at no vertex, or at a vertex that has one.
+    pub fn from_matrices_on<V: ToString>(
+        own_cones: impl IntoIterator<Item = (V, Cone)>,
+        edges: impl IntoIterator<Item = (V, Matrix, V)>,
+    ) -> Result<System, Error> {
         let mut names = Names::default();
         let number =
             |(from, matrix, to): (V, Matrix, V)| (names.id(from.to_string()), matrix, names.id(to.to_string()));
         let edges: Vec<MatrixEdge> = edges.into_iter().map(number).collect();
         let n = edges.first().map_or(2, |edge| edge.1.size());
         super::system::validate_coordinates(n)?;
-        let cones: Vec<Arc<Cone>> = std::iter::repeat_n(Arc::new(Cone::positive(n)), names.list.len()).collect();
+        let positive = Arc::new(Cone::positive(n));
+        let mut cones = vec![positive.clone(); names.list.len()];
+        for (index, (name, cone)) in own_cones.into_iter().enumerate() {
+            let name = name.to_string();
+            let fail =
+                |cause: &str| Err(Error::new(format!("the cone of vertex {name:?} {cause}")).at(Place::Cone(index)));
+            let Some(slot) = cones.get_mut(names.id(name.clone()).index()) else {
+                return fail("is at no vertex of the edges");
+            };
+            if !Arc::ptr_eq(slot, &positive) {
+                return fail("is given twice");
+            }
+            if cone.rays()[0].len() != n {
+                return fail(&format!("needs {n} rows, as the matrices have"));
+            }
+            *slot = Arc::new(cone);
+        }
         let attempt = |change: fn(&Matrix) -> Option<Matrix>| -> Result<System, Error> {
             let changed =
                 edges.iter().map(|(from, matrix, to)| (*from, change(matrix).unwrap_or_else(|| matrix.clone()), *to));
@@ -60,14 +88,7 @@ impl System {
 }
 
 /// The hint for matrices written by columns.
-pub const TRANSPOSED: &str =
-    "the transposed matrices do tile the cone: if they were written by columns, transpose them";
-
-/// Whether the transposes of the matrices tile every cone of `system`.
-pub fn transposes_tile(system: &System) -> bool {
-    let edges = system.edges.iter().map(|edge| (edge.source, edge.matrix().transpose(), edge.target)).collect();
-    build(system.n, system.names.clone(), system.cones.clone(), edges).is_ok_and(|other| other.holes.is_empty())
-}
+const TRANSPOSED: &str = "the transposed matrices do tile the cone: if they were written by columns, transpose them";
 
 /// A graph from numbered vertices with their cones. A vertex that no edge leaves counts as a hole.
 pub fn build(n: usize, names: Vec<String>, cones: Vec<Arc<Cone>>, edges: Vec<MatrixEdge>) -> Result<System, Error> {

@@ -12,3 +12,5 @@ pub(crate) mod natural_extension;
 pub mod permutation_group;
 pub(crate) mod system;
 pub mod win_lose;
+
+pub mod ends;

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{MAX_COORDINATES, MAX_VERTICES};
+use crate::rule::moves::Position;
 use crate::{Cone, Error, Gate, Int, Matrix, Place, Point};
 use mcf_exact::cone;
 
@@ -138,6 +139,7 @@ pub struct System {
     pub(crate) cones: Vec<Arc<Cone>>,
     pub(crate) edges: Vec<Edge>,
     pub(crate) gates: Vec<Gate>,
+    pub(crate) positions: Vec<Position>,
     pub(crate) holes: Vec<(VertexId, Point)>,
     outgoing: Vec<Vec<EdgeId>>,
     incoming: Vec<Vec<EdgeId>>,
@@ -158,7 +160,7 @@ impl System {
             outgoing[edge.source.0].push(EdgeId(index));
             incoming[edge.target.0].push(EdgeId(index));
         }
-        System { n, shape, names, cones, edges, gates: vec![], holes: vec![], outgoing, incoming }
+        System { n, shape, names, cones, edges, gates: vec![], positions: vec![], holes: vec![], outgoing, incoming }
     }
 
     /// Fails on a vertex that no edge leaves.
@@ -211,7 +213,7 @@ impl System {
         self.names.iter().position(|other| other == name).map(VertexId)
     }
 
-    /// The cone at a vertex: the positive cone, unless the graph was derived from a rule.
+    /// The cone at a vertex: the positive cone, unless another was given or the graph was derived from a rule.
     pub fn cone(&self, vertex: VertexId) -> &Cone {
         &self.cones[vertex.0]
     }
@@ -226,6 +228,23 @@ impl System {
     pub fn path_matrix(&self, path: &[EdgeId]) -> Matrix {
         let Some((first, rest)) = path.split_first() else { return Matrix::identity(self.n) };
         rest.iter().fold(self.edge(*first).matrix().clone(), |product, &edge| &product * self.edge(edge).matrix())
+    }
+
+    /// The same graph, with the claim that it runs a rule at a pace of its own. An empty list claims nothing.
+    ///
+    /// # Errors
+    /// Unless each vertex has a position, with an invertible chart.
+    pub fn with_positions(self, positions: Vec<Position>) -> Result<System, Error> {
+        let proper = |position: &Position| position.chart.size() == self.n && !position.chart.determinant().is_zero();
+        if !positions.is_empty() && (positions.len() != self.names.len() || !positions.iter().all(proper)) {
+            return Err(Error::new("each vertex needs one position, with an invertible chart"));
+        }
+        Ok(System { positions, ..self })
+    }
+
+    /// Where each vertex lies in a rule, if the graph is tied to its rule in that way and not by its gates.
+    pub fn positions(&self) -> &[Position] {
+        &self.positions
     }
 
     /// Whether this is a win-lose graph, plain or folded.

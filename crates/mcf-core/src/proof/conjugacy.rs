@@ -53,8 +53,13 @@ impl Agreement {
 
 /// Checks a graph with its gates against a rule.
 pub fn agreement(system: &System, rule: &Rule, limits: &Limits) -> Agreement {
-    match check(system, rule, &crate::graph::components::total_components(system), limits) {
-        Ok(_) => Agreement::Proved,
+    let checked = if system.positions.is_empty() {
+        check(system, rule, &crate::graph::components::total_components(system), limits).map(drop)
+    } else {
+        super::pace::check(system, rule, limits).map(drop)
+    };
+    match checked {
+        Ok(()) => Agreement::Proved,
         Err(refusal) if refusal.out_of_scope || refusal.undecided().is_some() => Agreement::Unchecked(refusal),
         Err(refusal) => Agreement::Refuted(refusal),
     }
@@ -67,6 +72,9 @@ pub(crate) fn check(
     components: &[Vec<VertexId>],
     limits: &Limits,
 ) -> Result<Vec<EdgeId>, Refusal> {
+    if rule.branches().iter().any(|branch| !branch.stages().is_empty()) {
+        return Err(Refusal::out_of_scope("passages are not followed through a rule with several stages"));
+    }
     let mut loops = Vec::new();
     for component in components {
         let inside = |vertex: VertexId| component.binary_search(&vertex).is_ok();

@@ -7,17 +7,21 @@ mod conjugacy;
 mod cover;
 mod formula;
 mod invariance;
+mod pace;
+mod quadratic;
 mod refusal;
 
 pub use conjugacy::{Agreement, agreement};
 pub use formula::Formula;
 pub use refusal::{Refusal, Within};
 
+use crate::density::OnRule;
+use crate::density::chart::{self, Sheet};
 use crate::density::cover::Cover;
 use crate::density::partial_fractions::are_equal;
-use crate::density::{OnRule, chart};
 use crate::graph::components::total_components;
-use crate::{Density, EdgeId, Kind, Limits, Rule, Sum, System, Term, VertexId, require};
+use crate::{Density, Int, Kind, Limits, Matrix, Rule, Sum, System, Term, VertexId, require};
+use mcf_exact::{matrix, vector};
 
 /// What is claimed of one closed component.
 #[derive(Clone, Debug, Default)]
@@ -61,14 +65,29 @@ pub fn density(system: System, rule: Option<Rule>, claim: Claim, limits: &Limits
     let mut density = Density { system, sums, covers, on_rule: None };
     let Some(rule) = rule else { return Ok(density) };
 
-    for edge in conjugacy::check(&density.system, &rule, &closed, limits).within(|| "conjugacy".into())? {
-        check_loop_drains(&density, edge)?;
+    let system = &density.system;
+    let (sheets, cycles) = if system.positions.is_empty() {
+        let loops = conjugacy::check(system, &rule, &closed, limits).within(|| "conjugacy".into())?;
+        let cycle = |edge| (system.edge(edge).source(), matrix::minus_scalar(system.edge(edge).matrix(), &Int::ONE));
+        (sheets(system, &rule, limits)?, loops.into_iter().map(cycle).collect())
+    } else {
+        let pace = pace::check(system, &rule, limits).within(|| "positions".into())?;
+        (pace.sheets, pace.silent_cycles)
+    };
+    for (vertex, nilpotent) in cycles {
+        check_drains(&density, vertex, &nilpotent)?;
     }
-    let carries = |vertex: VertexId| closed.iter().any(|component| component.binary_search(&vertex).is_ok());
-    let sheets = chart::sheets(&density.system, &rule, carries)?;
     let pieces = claim.formula.map(|formula| formula::check(formula, &sheets, &density.sums, limits));
     density.on_rule = Some(OnRule { rule, pieces: pieces.transpose().within(|| "formula".into())?, sheets });
     Ok(density)
+}
+
+/// How the closed components of a graph lie over the cone of its rule.
+pub fn sheets(system: &System, rule: &Rule, limits: &Limits) -> Result<Vec<Sheet>, Refusal> {
+    if !system.positions.is_empty() {
+        return Ok(pace::check(system, rule, limits)?.sheets);
+    }
+    Ok(chart::closed_sheets(system, rule)?)
 }
 
 /// Fills in `sums` on the component, or returns the cover whose infinite sum is the density there.
@@ -81,6 +100,7 @@ fn check_part(
 ) -> Result<Option<Cover>, Refusal> {
     if let Some(cover) = &part.cover {
         cover::check(system, vertices, cover, limits).within(|| "witness".into())?;
+        quadratic::check(system, cover).within(|| "closed form".into())?;
         if cover.kind() != Kind::Rational {
             require!(part.sums.is_empty(), "the automaton has loops, so the density is not a list of terms");
             return Ok(part.cover);
@@ -115,11 +135,10 @@ fn check_finite_cover(system: &System, cover: &Cover, sums: &[Sum], limits: &Lim
 }
 
 /// An invariant density restricts to one of the first-return map unless mass comes in from k = ∞ along a loop.
-/// It does not if the loop moves a form of each term, which then grows like k.
-fn check_loop_drains(density: &Density, edge: EdgeId) -> Result<(), Refusal> {
-    let (vertex, matrix) = (density.system.edge(edge).source(), density.system.edge(edge).matrix());
+/// It does not if the loop I + N moves a form of each term, which then grows like k.
+fn check_drains(density: &Density, vertex: VertexId, nilpotent: &Matrix) -> Result<(), Refusal> {
     let moved = |term: &Term| {
-        term.forms().iter().any(|form| matrix.apply_transposed(form.coefficients()) != form.coefficients())
+        term.forms().iter().any(|form| !vector::is_zero(&nilpotent.apply_transposed(form.coefficients())))
     };
     require!(
         density.bound(vertex).terms().iter().all(moved),

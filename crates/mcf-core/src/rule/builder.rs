@@ -1,20 +1,22 @@
-//! Builds a rule from text, and validates it.
+//! Builds a rule from text.
 
-use super::cases::cases;
-use super::parser::{Assignment, Scope};
-use super::{Branch, Reduction};
-use crate::graph::matrices::kernel_vector;
+use super::text::{Scope, first_stage, later_stage};
+use super::validation::from_branches;
 use crate::graph::system::validate_coordinates;
-use crate::limits::{MAX_BRANCHES, MAX_RAYS};
-use crate::{Cone, Error, Int, Matrix, Place, Rational, Rule};
-use mcf_exact::matrix;
-use mcf_exact::vector::{self, Vector, display};
+use crate::limits::MAX_BRANCHES;
+use crate::{Branch, Error, Place, Rule};
 
 /// Collects the branches of a [`Rule`].
 ///
 /// Conditions compare linear expressions in `x0`, …, `xd`. Assignments read the old vector, and the coordinates that
 /// they do not name stay. `x0 = (x0 - x1) mod xd` subtracts as often as possible, `x1 + ... + xd` is a sum, and a line
-/// may end in `for i in 0..d-1`, both ends included.
+/// may end in `for i in 0..d-1`, both ends included. Expressions may use `abs`, `min`, `max`, `floor` and `round`.
+///
+/// ```
+/// let nearest = mcf_core::Rule::builder(2).sorted(true).otherwise(["x = abs(x - round(x/y)*y)"]).build()?;
+/// assert_eq!(nearest.step(&[19, 5].into()).unwrap().point, [5, 1].into());
+/// # Ok::<(), mcf_core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RuleBuilder {
@@ -28,6 +30,7 @@ struct BranchText {
     each: Option<String>,
     when: Vec<String>,
     then: Vec<String>,
+    stages: Vec<Vec<String>>,
 }
 
 fn texts(lines: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
@@ -53,7 +56,7 @@ impl RuleBuilder {
         when: impl IntoIterator<Item = impl Into<String>>,
         then: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        self.branches.push(BranchText { each: None, when: texts(when), then: texts(then) });
+        self.branches.push(BranchText { each: None, when: texts(when), then: texts(then), stages: Vec::new() });
         self
     }
 
@@ -64,7 +67,12 @@ impl RuleBuilder {
         when: impl IntoIterator<Item = impl Into<String>>,
         then: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        self.branches.push(BranchText { each: Some(each.into()), when: texts(when), then: texts(then) });
+        self.branches.push(BranchText {
+            each: Some(each.into()),
+            when: texts(when),
+            then: texts(then),
+            stages: Vec::new(),
+        });
         self
     }
 
@@ -73,134 +81,64 @@ impl RuleBuilder {
         self.branch(Vec::<String>::new(), then)
     }
 
+    /// Adds a stage to the last branch. It reads the result of the stage before, and sorting comes last.
+    pub fn and_then(mut self, then: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let Some(last) = self.branches.last_mut() else { return self.otherwise(then) };
+        last.stages.push(texts(then));
+        self
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &String> {
+        self.branches
+            .iter()
+            .flat_map(|text| text.each.iter().chain(&text.when).chain(&text.then).chain(text.stages.iter().flatten()))
+    }
+
+    /// What its writer may not have meant.
+    pub fn notes(&self) -> Vec<String> {
+        let scope = Scope::new(self.n, self.lines());
+        if self.lines().any(|line| line.contains("x0")) || self.read(&scope).is_err() || scope.mentions_first() {
+            return Vec::new();
+        }
+        vec![format!("the rule never mentions x0: indices start at 0, so the coordinates are x0 to x{}", self.n - 1)]
+    }
+
+    /// The branches, each with the position of the text that it comes from.
+    fn read(&self, scope: &Scope) -> Result<(Vec<Branch>, Vec<usize>), Error> {
+        validate_coordinates(self.n)?;
+        let walls = super::walls(self.n, self.sorted);
+        let (mut branches, mut origins) = (Vec::new(), Vec::new());
+        for (index, text) in self.branches.iter().enumerate() {
+            let scopes = text.each.as_ref().map_or_else(|| Ok(vec![scope.clone()]), |range| scope.each(range));
+            for scope in scopes.map_err(|error| error.at(Place::Branch(index)))? {
+                let first = first_stage(&scope, index, &text.when, &text.then, &walls)?;
+                let mut later = Vec::new();
+                for (number, lines) in text.stages.iter().enumerate() {
+                    later.extend(later_stage(&scope, index, number, lines)?);
+                }
+                for mut branch in first {
+                    branch.stages.extend_from_slice(&later);
+                    branches.push(branch);
+                    origins.push(index);
+                }
+                if branches.len() > MAX_BRANCHES {
+                    return Err(Error::new(format!("more than {MAX_BRANCHES} branches, which is the limit")));
+                }
+            }
+        }
+        Ok((branches, origins))
+    }
+
     /// Reads and validates the rule.
     ///
     /// # Errors
     /// On text that cannot be read, and on a branch that is singular or leaves the positive cone, with a point that
     /// shows it.
     pub fn build(self) -> Result<Rule, Error> {
-        validate_coordinates(self.n)?;
-        let (mut branches, mut origins) = (Vec::new(), Vec::new());
-        for (index, text) in self.branches.iter().enumerate() {
-            let scope = Scope::new(self.n);
-            let scopes = text.each.as_ref().map_or_else(|| Ok(vec![scope.clone()]), |range| scope.each(range));
-            for scope in scopes.map_err(|error| error.at(Place::Branch(index)))? {
-                branches.push(read_branch(self.n, index, text, &scope)?);
-                origins.push(index);
-                if branches.len() > MAX_BRANCHES {
-                    return Err(Error::new(format!("more than {MAX_BRANCHES} branches, which is the limit")));
-                }
-            }
-        }
+        let (branches, origins) = self.read(&Scope::new(self.n, self.lines()))?;
         from_branches(self.n, self.sorted, branches).map_err(|error| match error.place() {
             Some(Place::Branch(expanded)) => error.at(Place::Branch(origins[expanded])),
             _ => error,
         })
     }
-}
-
-fn quoting(line: &str, place: Place) -> impl Fn(Error) -> Error {
-    let shown: String = line.chars().take(60).collect();
-    move |error| Error::new(format!("in {shown:?}: {error}")).at(place)
-}
-
-fn read_branch(n: usize, index: usize, text: &BranchText, scope: &Scope) -> Result<Branch, Error> {
-    let mut conditions = Vec::new();
-    for (position, line) in text.when.iter().enumerate() {
-        conditions.extend(scope.conditions(line).map_err(quoting(line, Place::Condition(index, position)))?);
-    }
-    let mut entries: Vec<Rational> = Matrix::identity(n).entries().iter().cloned().map(Rational::from).collect();
-    let (mut assigned, mut moduli) = (vec![false; n], Vec::new());
-    for (position, line) in text.then.iter().enumerate() {
-        let locate = quoting(line, Place::Assignment(index, position));
-        for Assignment { coordinate, value, modulus } in scope.assignments(line).map_err(&locate)? {
-            if std::mem::replace(&mut assigned[coordinate], true) {
-                return Err(locate(Error::new(format!(
-                    "x{coordinate} is assigned twice; right-hand sides read the old vector"
-                ))));
-            }
-            entries[coordinate * n..][..n].clone_from_slice(&value);
-            moduli.extend(modulus.map(|modulus| (coordinate, modulus)));
-        }
-    }
-    let (entries, denominator) = vector::clear_denominators(&entries);
-    let matrix = matrix::from_entries(n, entries);
-    let mut reductions = Vec::new();
-    if !moduli.is_empty()
-        && let Some((inverse, volume)) = matrix.scaled_inverse()
-    {
-        for (coordinate, modulus) in moduli {
-            let (modulus, below) = vector::clear_denominators(&modulus);
-            let (modulus, below) =
-                (vector::scaled(&denominator, &inverse.apply_transposed(&modulus)), &below * &volume);
-            if vector::content(&modulus).gcd(&below) != below {
-                return Err(Error::new(MODULUS).at(Place::Branch(index)));
-            }
-            let modulus: Vector = modulus.iter().map(|entry| entry.div_floor(&below)).collect();
-            reductions.push(Reduction { coordinate, modulus: modulus.into() });
-        }
-    }
-    Ok(Branch { conditions, matrix, denominator, reductions })
-}
-
-const MODULUS: &str = "a modulus must be a non-zero integer combination of the new coordinates that are not reduced";
-
-/// The rule with these branches, once each is seen to be invertible and to stay in the positive cone.
-pub fn from_branches(n: usize, sorted: bool, branches: Vec<Branch>) -> Result<Rule, Error> {
-    validate_coordinates(n)?;
-    if branches.is_empty() {
-        return Err(Error::new("the rule has no branches"));
-    }
-    for (index, branch) in branches.iter().enumerate() {
-        validate_shape(n, branch).map_err(|error| error.at(Place::Branch(index)))?;
-    }
-    let mut rule = Rule { n, sorted, branches, hole: None };
-    let parts = cases(&rule, rule.cone(), &Matrix::identity(n));
-    for case in
-        parts.ok_or_else(|| Error::new(format!("the rule has more than {MAX_BRANCHES} linear pieces, or one with more than {MAX_RAYS} rays, which are the limits")))?
-    {
-        match case.branch {
-            Some(index) => {
-                validate_image(&rule.branches[index], &case.cone).map_err(|error| error.at(Place::Branch(index)))?
-            }
-            None => rule.hole = rule.hole.or_else(|| Some(case.cone.centre().into())),
-        }
-    }
-    Ok(rule)
-}
-
-fn validate_shape(n: usize, branch: &Branch) -> Result<(), Error> {
-    let proper = |form: &crate::Form| form.coefficients().len() == n && !vector::is_zero(form.coefficients());
-    let conditions = branch.conditions.iter().all(|condition| proper(&condition.form));
-    if branch.matrix.size() != n || !branch.denominator.is_positive() || !conditions {
-        return Err(Error::new(format!("the branch is not a linear map on {n} coordinates with linear conditions")));
-    }
-    if branch.matrix.determinant().is_zero() {
-        let lost = kernel_vector(&branch.matrix);
-        let message = format!("the branch is singular: its matrix {} sends {} to 0", branch.matrix, display(&lost));
-        return Err(Error::new(message).shown_by(lost.into()));
-    }
-    let reduced = || branch.reductions.iter().map(|reduction| reduction.coordinate);
-    let free = |modulus: &[Int]| reduced().all(|coordinate| modulus.get(coordinate).is_some_and(Int::is_zero));
-    let moduli =
-        branch.reductions.iter().all(|reduction| proper(&reduction.modulus) && free(reduction.modulus.coefficients()));
-    if moduli && itertools::Itertools::all_unique(&mut reduced()) { Ok(()) } else { Err(Error::new(MODULUS)) }
-}
-
-fn validate_image(branch: &Branch, cone: &Cone) -> Result<(), Error> {
-    let rows = branch.matrix.rows().enumerate().map(|(i, row)| (format!("the new x{i}"), row.to_vec()));
-    let moduli =
-        branch.reductions.iter().map(|reduction| branch.matrix.apply_transposed(reduction.modulus.coefficients()));
-    for (what, form) in rows.chain(moduli.map(|modulus| ("a modulus".to_owned(), modulus))) {
-        if let Some(ray) = cone.rays().iter().find(|ray| vector::dot(&form, ray).is_negative()) {
-            // Far enough towards that ray, an interior point is negative too.
-            let (centre, depth) = (cone.centre(), vector::dot(&form, ray).abs());
-            let weight = vector::dot(&form, &centre).max(Int::ZERO).div_floor(&depth) + Int::ONE;
-            let point = vector::primitive(vector::combination(&weight, ray, &Int::ONE, &centre));
-            let message =
-                format!("the branch `{branch}` leaves the positive cone: {what} is negative at {}", display(&point));
-            return Err(Error::new(message).shown_by(point.into()));
-        }
-    }
-    Ok(())
 }

@@ -44,9 +44,14 @@ impl Case {
 
 /// Splits `region` by the branch that the rule takes at `input`·x. `None` if there are too many parts, or rays of one.
 pub fn cases(rule: &Rule, region: Cone, input: &Matrix) -> Option<Vec<Case>> {
+    split_by(&rule.branches, region, input)
+}
+
+/// As [`cases`], for the branches of any stage.
+pub(super) fn split_by(branches: &[Branch], region: Cone, input: &Matrix) -> Option<Vec<Case>> {
     let mut done = Vec::new();
     let mut open: Vec<(Cone, Option<Rc<Test>>)> = vec![(region, None)];
-    for (index, branch) in rule.branches.iter().enumerate() {
+    for (index, branch) in branches.iter().enumerate() {
         for (cone, mut tests) in std::mem::take(&mut open) {
             let mut rest = Some(cone);
             for form in branch.conditions.iter().map(|condition| condition.form.coefficients()) {
@@ -101,6 +106,8 @@ pub struct Cell {
     pub branch: usize,
     /// The quotient of each `mod`.
     pub quotients: Vec<Int>,
+    /// The case taken in each later stage that has several.
+    pub cases: Vec<usize>,
     /// Coordinate k of the sorted result is coordinate `order[k]` before sorting.
     pub order: Vec<usize>,
     /// A positive multiple of the result, as a function of x.
@@ -109,9 +116,11 @@ pub struct Cell {
 
 /// As [`cases`], with the parts of each branch joined where that leaves them convex: the conditions of earlier branches
 /// cut along whole hyperplanes, also where nothing changes.
-pub fn branch_cones(rule: &Rule, region: Cone, input: &Matrix) -> Option<Vec<(usize, Vec<Cone>)>> {
+pub(super) fn branch_cones(branches: &[Branch], region: Cone, input: &Matrix) -> Option<Vec<(usize, Vec<Cone>)>> {
     let mut by_branch: Vec<(usize, Vec<Cone>)> = Vec::new();
-    for (branch, cone) in cases(rule, region, input)?.into_iter().filter_map(|case| Some((case.branch?, case.cone))) {
+    for (branch, cone) in
+        split_by(branches, region, input)?.into_iter().filter_map(|case| Some((case.branch?, case.cone)))
+    {
         match by_branch.last_mut().filter(|last| last.0 == branch) {
             Some((_, cones)) => cones.push(cone),
             None => by_branch.push((branch, vec![cone])),
@@ -120,38 +129,96 @@ pub fn branch_cones(rule: &Rule, region: Cone, input: &Matrix) -> Option<Vec<(us
     Some(by_branch.into_iter().map(|(branch, cones)| (branch, joined(cones))).collect())
 }
 
-/// Splits `region` by the step that the rule takes at `input`·x, leaving out quotients above `max_quotient`.
-pub fn cells(rule: &Rule, region: Cone, input: &Matrix, max_quotient: i64) -> Option<Vec<Cell>> {
-    let mut cells = Vec::new();
-    let by_branch = branch_cones(rule, region, input)?.into_iter();
-    for (index, cone) in by_branch.flat_map(|(index, cones)| cones.into_iter().map(move |cone| (index, cone))) {
-        let branch = &rule.branches[index];
-        let before = &branch.matrix * input;
-        let mut parts: Vec<(Cone, Vec<Int>)> = vec![(cone, Vec::new())];
-        for reduction in &branch.reductions {
-            let value = before.apply_transposed(&vector::unit(rule.n, reduction.coordinate));
-            let modulus = before.apply_transposed(reduction.modulus.coefficients());
-            for (cone, quotients) in std::mem::take(&mut parts) {
-                let mut rest = Some(cone);
-                for quotient in 0..=max_quotient {
-                    let Some(cone) = rest.take() else { break };
-                    let (above, below) = cone::split(
-                        cone,
-                        &vector::combination(&Int::ONE, &value, &Int::from(-1 - quotient), &modulus),
-                    )?;
-                    parts.extend(below.map(|cone| (cone, [quotients.as_slice(), &[Int::from(quotient)]].concat())));
-                    rest = above;
-                }
-                if parts.len() > MAX_BRANCHES {
-                    return None;
+/// A cone part of the way through a step.
+#[derive(Clone)]
+pub(super) struct Partial {
+    pub(super) cone: Cone,
+    /// A positive multiple of the vector so far, as a function of x.
+    pub(super) output: Matrix,
+    quotients: Vec<Int>,
+    cases: Vec<usize>,
+}
+
+impl Partial {
+    pub(super) fn new(cone: Cone, output: Matrix) -> Partial {
+        Partial { cone, output, quotients: Vec::new(), cases: Vec::new() }
+    }
+
+    /// The parts on which `value` lies between two neighbouring multiples of `modulus`, up to ± `most` times it.
+    fn by_quotient(self, value: &[Int], modulus: &[Int], most: i64, parts: &mut Vec<Partial>) -> Option<()> {
+        let excess = |quotient: i64| vector::combination(&Int::ONE, value, &Int::from(-quotient), modulus);
+        let mut rest = cone::split(self.cone.clone(), &excess(-most))?.0;
+        for quotient in -most..=most {
+            let Some(cone) = rest.take() else { break };
+            let (above, below) = cone::split(cone, &excess(quotient + 1))?;
+            if let Some(cone) = below {
+                parts.push(Partial {
+                    cone,
+                    quotients: [self.quotients.as_slice(), &[Int::from(quotient)]].concat(),
+                    ..self.clone()
+                });
+            }
+            rest = above;
+        }
+        (parts.len() <= MAX_BRANCHES).then_some(())
+    }
+}
+
+/// Adds to `done` the parts of `start` on which `branch` is linear. `None` if they are too many.
+pub(super) fn through_branch(
+    branch: &Branch,
+    start: Partial,
+    max_quotient: i64,
+    done: &mut Vec<Partial>,
+) -> Option<()> {
+    let (before, earlier) = (&branch.matrix * &start.output, start.quotients.len());
+    let mut parts = vec![start];
+    for reduction in &branch.reductions {
+        let value = before.apply_transposed(&vector::unit(before.size(), reduction.coordinate));
+        let modulus = before.apply_transposed(reduction.modulus.coefficients());
+        for part in std::mem::take(&mut parts) {
+            part.by_quotient(&value, &modulus, max_quotient, &mut parts)?;
+        }
+    }
+    for part in &mut parts {
+        part.output = &subtraction(branch, &part.quotients[earlier..]) * &before;
+    }
+    for stage in &branch.stages {
+        for part in std::mem::take(&mut parts) {
+            for (index, cones) in branch_cones(stage, part.cone.clone(), &part.output)? {
+                for cone in cones {
+                    let mut next = Partial { cone, ..part.clone() };
+                    if stage.len() > 1 {
+                        next.cases.push(index);
+                    }
+                    through_branch(&stage[index], next, max_quotient, &mut parts)?;
                 }
             }
         }
-        for (cone, quotients) in parts {
-            let after = &subtraction(branch, &quotients) * &before;
-            for (cone, order) in readings(rule, cone, &after)? {
-                let output = matrix::primitive(reordered(&after, &order));
-                cells.push(Cell { cone, branch: index, quotients: quotients.clone(), order, output });
+    }
+    done.extend(parts);
+    (done.len() <= MAX_BRANCHES).then_some(())
+}
+
+/// Splits `region` by the step that the rule takes at `input`·x, leaving out quotients beyond ± `max_quotient`.
+pub fn cells(rule: &Rule, region: Cone, input: &Matrix, max_quotient: i64) -> Option<Vec<Cell>> {
+    let mut cells = Vec::new();
+    for (branch, cones) in branch_cones(&rule.branches, region, input)? {
+        let mut parts = Vec::new();
+        for cone in cones {
+            through_branch(&rule.branches[branch], Partial::new(cone, input.clone()), max_quotient, &mut parts)?;
+        }
+        for part in parts {
+            for (cone, order) in readings(rule, part.cone, &part.output)? {
+                let output = matrix::primitive(reordered(&part.output, &order));
+                cells.push(Cell {
+                    cone,
+                    branch,
+                    quotients: part.quotients.clone(),
+                    cases: part.cases.clone(),
+                    order,
+                    output,
+                });
             }
             if cells.len() > MAX_BRANCHES {
                 return None;

@@ -8,23 +8,20 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::cases::{branch_cones, readings, reordered, subtraction};
+use super::moves::{Move, Phase, Position};
 use crate::graph::components::mark_ancestors;
 use crate::graph::matrices::{self, MatrixEdge};
 use mcf_exact::matrix;
-use mcf_exact::vector;
 
 use crate::{Cone, Gate, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
 use mcf_exact::cone;
-use mcf_exact::tiling::joined;
 
 const MAX_FOLLOWERS: usize = 3_000;
 const MAX_EDGES: usize = 60_000;
 /// Walls of follower cones that have grown by this many bits do not come back.
 const MAX_GROWTH: u64 = 40;
 
-/// A cone, and the branch whose reductions are under way there.
-type Follower = (Option<usize>, Cone);
+type Follower = (Phase, Cone);
 
 impl Rule {
     /// The graph of cones of this rule, in the rule's own coordinates. Its first vertex holds the whole cone. If
@@ -51,13 +48,13 @@ impl Rule {
             self.branches.iter().flat_map(|branch| &branch.conditions).flat_map(|test| test.form.coefficients());
         let entries = forms.chain(self.branches.iter().flat_map(|branch| branch.matrix.entries()));
         let max_bits = MAX_GROWTH + 2 * entries.map(Int::bits).max().unwrap_or(0);
-        let mut followers: Vec<Follower> = vec![(None, self.cone())];
+        let mut followers: Vec<Follower> = vec![(Phase::Between, self.cone())];
         let mut known: FxHashMap<Follower, usize> = [(followers[0].clone(), 0)].into_iter().collect();
         let mut edges: Vec<MatrixEdge> = Vec::new();
         let mut source = 0;
         'growth: while let Some(follower) = followers.get(source) {
-            for (phase, part, forward) in self
-                .moves(follower)
+            for Move { cone: part, forward, next: phase } in self
+                .moves(follower.0, &follower.1)
                 .ok_or_else(|| Undecided::new("a step of the rule has too many linear pieces, or rays of one"))?
             {
                 limits.advance(1)?;
@@ -82,70 +79,15 @@ impl Rule {
                 return Err(not_markov(found));
             }
         }
-        let between_steps = followers.iter().enumerate().filter(|(_, follower)| follower.0.is_none());
+        let between_steps = followers.iter().enumerate().filter(|(_, follower)| follower.0 == Phase::Between);
         let gates = between_steps.map(|(index, _)| Gate::new(VertexId::new(index), Matrix::identity(self.n))).collect();
         let names = (0..followers.len()).map(|index| format!("v{index}")).collect();
+        let position = |follower: &Follower| Position { phase: follower.0, chart: Matrix::identity(self.n) };
+        let positions = if self.plain { Vec::new() } else { followers.iter().map(position).collect() };
         let cones = followers.into_iter().map(|(_, cone)| Arc::new(cone)).collect();
-        let system = matrices::build(self.n, names, cones, edges).and_then(|system| system.with_gates(gates));
+        let system = matrices::build(self.n, names, cones, edges)
+            .and_then(|system| system.with_gates(gates)?.with_positions(positions));
         system.map_err(|error| Undecided::new(format!("the rule has no graph: {error}")))
-    }
-
-    /// The parts of a follower cone, each with the phase that it goes to and the linear map that takes it there.
-    fn moves(&self, (phase, region): &Follower) -> Option<Vec<(Option<usize>, Cone, Matrix)>> {
-        let identity = Matrix::identity(self.n);
-        let mut moves: Vec<(Option<usize>, Cone, Matrix)> = Vec::new();
-        if let Some(index) = *phase {
-            // Subtracting from all large coordinates at once keeps their order, and so keeps the cones few.
-            let branch = &self.branches[index];
-            let mut parts: Vec<(Cone, Vec<Int>)> = vec![(region.clone(), Vec::new())];
-            for reduction in &branch.reductions {
-                let excess =
-                    vector::difference(&vector::unit(self.n, reduction.coordinate), reduction.modulus.coefficients());
-                for (cone, quotients) in std::mem::take(&mut parts) {
-                    let (above, below) = cone::split(cone, &excess)?;
-                    for (part, quotient) in [(above, Int::ONE), (below, Int::ZERO)] {
-                        parts.extend(part.map(|part| (part, [quotients.as_slice(), &[quotient]].concat())));
-                    }
-                }
-                if parts.len() > MAX_FOLLOWERS {
-                    return None;
-                }
-            }
-            for (part, quotients) in parts {
-                moves.push((phase.filter(|_| !vector::is_zero(&quotients)), part, subtraction(branch, &quotients)));
-            }
-        } else {
-            // A wall between branches that act alike is no wall of the map, and its images might never end.
-            let mut by_action: Vec<(usize, Vec<Cone>)> = Vec::new();
-            let action = |index: usize| (&self.branches[index].matrix, &self.branches[index].reductions);
-            for (index, cones) in branch_cones(self, region.clone(), &identity)? {
-                match by_action
-                    .iter_mut()
-                    .find(|(first, _)| action(*first) == action(index) && action(index).1.is_empty())
-                {
-                    Some((_, known)) => known.extend(cones),
-                    None => by_action.push((index, cones)),
-                }
-            }
-            for (index, cones) in by_action {
-                let (matrix, reductions) = action(index);
-                moves.extend(
-                    joined(cones)
-                        .into_iter()
-                        .map(|cone| ((!reductions.is_empty()).then_some(index), cone, matrix.clone())),
-                );
-            }
-        }
-        let mut sorted = Vec::new();
-        for (phase, part, forward) in moves {
-            if phase.is_some() {
-                sorted.push((phase, part, forward));
-            } else {
-                let parts = readings(self, part, &forward)?.into_iter();
-                sorted.extend(parts.map(|(part, order)| (None, part, reordered(&forward, &order))));
-            }
-        }
-        Some(sorted)
     }
 }
 

@@ -3,18 +3,19 @@
 pub(crate) mod builder;
 pub mod cases;
 pub(crate) mod follower_graph;
-mod parser;
+pub mod moves;
 pub(crate) mod step;
-mod tokens;
+mod text;
+mod validation;
 
-pub use builder::from_branches;
+pub use validation::from_branches;
 
 use std::fmt;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use crate::{Cone, Form, Int, Matrix, Point};
+use crate::{Cone, Form, Int, Matrix, Point, Rational};
 use mcf_exact::vector::{self, Vector};
 
 /// A map of the positive cone given by branches: the first branch whose conditions all hold applies.
@@ -34,6 +35,8 @@ pub struct Rule {
     pub(crate) sorted: bool,
     pub(crate) branches: Vec<Branch>,
     pub(crate) hole: Option<Point>,
+    /// Whether it has one stage, and reduces no negative number.
+    pub(crate) plain: bool,
 }
 
 impl Rule {
@@ -64,6 +67,18 @@ impl Rule {
     }
 }
 
+/// The facets of a rule's cone.
+fn walls(n: usize, sorted: bool) -> Vec<Vector> {
+    let wall = |i: usize| {
+        if sorted && i + 1 < n {
+            vector::difference(&vector::unit(n, i), &vector::unit(n, i + 1))
+        } else {
+            vector::unit(n, i)
+        }
+    };
+    (0..n).map(wall).collect()
+}
+
 /// The chart yᵢ = xᵢ + xᵢ₊₁ + … + x_d, from the positive cone onto the sorted vectors.
 pub fn gap_chart(n: usize) -> Matrix {
     Matrix::from_fn(n, |row, column| Int::from(i64::from(column >= row)))
@@ -89,7 +104,8 @@ pub struct Reduction {
     pub modulus: Form,
 }
 
-/// One branch of a [`Rule`]: its conditions, a linear map, then any reductions by `mod`. It prints as it is written.
+/// One branch of a [`Rule`]: its conditions, a linear map, any reductions by `mod`, and then any later stages.
+/// It prints as a rule is written.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Branch {
@@ -98,10 +114,37 @@ pub struct Branch {
     pub(crate) denominator: Int,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) reductions: Vec<Reduction>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) stages: Vec<Vec<Branch>>,
 }
 
 impl Branch {
-    #[doc(hidden)]
+    /// The later stages of the step. Each is a list of cases, of which the first whose conditions hold applies to the
+    /// result so far. That result may have negative coordinates.
+    pub fn stages(&self) -> &[Vec<Branch>] {
+        &self.stages
+    }
+
+    /// Whether it has no reductions and no later stages.
+    pub fn is_linear(&self) -> bool {
+        self.reductions.is_empty() && self.stages.is_empty()
+    }
+
+    /// The factor by which it changes volumes, unless the cases of a later stage differ in that.
+    pub fn volume(&self) -> Option<Rational> {
+        let mut volume =
+            Rational::new(self.matrix.determinant().abs(), self.denominator.pow(self.matrix.size() as u32));
+        for stage in &self.stages {
+            volume = &volume * &stage.iter().map(Branch::volume).all_equal_value().ok()??;
+        }
+        Some(volume)
+    }
+
+    pub(crate) fn reduces(&self, coordinate: usize) -> bool {
+        self.reductions.iter().any(|reduction| reduction.coordinate == coordinate)
+    }
+
+    /// The conditions.
     pub fn conditions(&self) -> &[Condition] {
         &self.conditions
     }
@@ -116,7 +159,7 @@ impl Branch {
         &self.denominator
     }
 
-    #[doc(hidden)]
+    /// The reductions of the first stage.
     pub fn reductions(&self) -> &[Reduction] {
         &self.reductions
     }
@@ -126,15 +169,22 @@ impl Branch {
         self.conditions.iter().map(|condition| inequality(condition.form.coefficients(), condition.strict)).collect()
     }
 
-    /// The assignments as text, such as `x0 = x0 - x1`.
+    /// The assignments of the first stage as text, such as `x0 = x0 - x1`.
     pub fn then(&self) -> Vec<String> {
         let n = self.matrix.size();
         let bracket =
             |form: Form| if form.to_string().contains([' ', '*']) { format!("({form})") } else { form.to_string() };
-        let fraction = |row: Vector, tight: bool| match (self.denominator.is_one(), tight) {
-            (true, false) => Form::from(row).to_string(),
-            (true, true) => bracket(row.into()),
-            (false, _) => format!("{}/{}", bracket(row.into()), self.denominator),
+        let fraction = |row: Vector, tight: bool| {
+            let common = vector::content(&row).gcd(&self.denominator);
+            let (form, below) = (
+                Form::from(row.iter().map(|entry| entry.div_floor(&common)).collect_vec()),
+                self.denominator.div_floor(&common),
+            );
+            match (below.is_one(), tight) {
+                (true, false) => form.to_string(),
+                (true, true) => bracket(form),
+                (false, _) => format!("{}/{below}", bracket(form)),
+            }
         };
         let assignment =
             |(i, row): (usize, &[Int])| match self.reductions.iter().find(|reduction| reduction.coordinate == i) {
@@ -155,7 +205,11 @@ impl fmt::Display for Branch {
             write!(f, "if {}: ", self.when().iter().join(" and "))?;
         }
         let then = self.then();
-        if then.is_empty() { f.write_str("no change") } else { f.write_str(&then.join(", ")) }
+        f.write_str(&if then.is_empty() { "no change".to_owned() } else { then.join(", ") })?;
+        for stage in &self.stages {
+            write!(f, "; then {}", stage.iter().format(", else "))?;
+        }
+        Ok(())
     }
 }
 

@@ -1,9 +1,12 @@
 //! One exact step of a rule.
 
-use super::cases::{reordered, subtraction};
-use crate::{Error, Int, Matrix, Point, Rule, Stop};
+use std::cmp::Ordering;
+
 use mcf_exact::matrix;
-use mcf_exact::vector::{self, dot};
+use mcf_exact::vector::{self, Vector, dot};
+
+use super::cases::{reordered, subtraction};
+use crate::{Branch, Error, Int, Matrix, Point, Rule, Stop};
 
 /// A step of a [`Rule`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,12 +16,68 @@ pub struct RuleStep {
     pub branch: usize,
     /// The quotient of each `mod`.
     pub quotients: Vec<Int>,
+    /// The case taken in each later stage that has several.
+    pub cases: Vec<usize>,
     /// Coordinate k of the result was coordinate `order[k]` before sorting. Equal coordinates keep their order.
     pub order: Vec<usize>,
     /// A matrix M with x proportional to M·(the result).
     pub matrix: Matrix,
     /// The result.
     pub point: Point,
+}
+
+/// A real vector of which linear forms can be compared exactly.
+pub(crate) trait Exact {
+    fn sign(&mut self, form: &[Int]) -> Ordering;
+    /// The integer part of the first form over the second, which is positive.
+    fn quotient(&mut self, above: &[Int], below: &[Int]) -> Int;
+}
+
+impl Exact for Vector {
+    fn sign(&mut self, form: &[Int]) -> Ordering {
+        dot(form, self).cmp(&Int::ZERO)
+    }
+
+    fn quotient(&mut self, above: &[Int], below: &[Int]) -> Int {
+        dot(above, self).div_floor(&dot(below, self))
+    }
+}
+
+/// The choices of a step, and the map x ↦ forward·x / denominator that they make.
+pub(crate) struct Choices {
+    pub(crate) branch: usize,
+    pub(crate) quotients: Vec<Int>,
+    pub(crate) cases: Vec<usize>,
+    pub(crate) order: Vec<usize>,
+    pub(crate) forward: Matrix,
+    pub(crate) denominator: Int,
+}
+
+impl Choices {
+    /// Takes the first of `branches` whose conditions hold.
+    fn stage(&mut self, branches: &[Branch], x: &mut impl Exact) -> Result<usize, Stop> {
+        let mut holds = |condition: &super::Condition| match x
+            .sign(&self.forward.apply_transposed(condition.form.coefficients()))
+        {
+            Ordering::Equal => !condition.strict,
+            sign => sign.is_gt(),
+        };
+        let index = branches.iter().position(|branch| branch.conditions.iter().all(&mut holds)).ok_or(Stop::Hole)?;
+        let (branch, earlier) = (&branches[index], self.quotients.len());
+        let before = &branch.matrix * &self.forward;
+        for reduction in &branch.reductions {
+            let modulus = before.apply_transposed(reduction.modulus.coefficients());
+            if x.sign(&modulus).is_le() {
+                return Err(Stop::Tie);
+            }
+            self.quotients.push(
+                x.quotient(&before.apply_transposed(&vector::unit(before.size(), reduction.coordinate)), &modulus),
+            );
+        }
+        self.forward = &subtraction(branch, &self.quotients[earlier..]) * &before;
+        self.denominator = &self.denominator * &branch.denominator;
+        Ok(index)
+    }
 }
 
 impl Rule {
@@ -43,34 +102,47 @@ impl Rule {
     /// # Ok::<(), mcf_core::Error>(())
     /// ```
     pub fn step(&self, point: &Point) -> Result<RuleStep, Stop> {
-        let (x, denominator) = vector::clear_denominators(self.arrange(point).map_err(|_| Stop::Hole)?.coordinates());
-        if x.iter().any(Int::is_zero) {
+        let (mut x, below) = vector::clear_denominators(self.arrange(point).map_err(|_| Stop::Hole)?.coordinates());
+        let Choices { branch, quotients, cases, order, forward, denominator } = self.choose(&mut x)?;
+        let point = Point::over(forward.apply(&x), &(&below * &denominator));
+        let matrix = matrix::primitive(forward.scaled_inverse().expect("branches are invertible").0);
+        Ok(RuleStep { branch, quotients, cases, order, matrix, point })
+    }
+
+    /// The step at a point of the rule's cone.
+    pub(crate) fn choose(&self, x: &mut impl Exact) -> Result<Choices, Stop> {
+        if (0..self.n).any(|i| x.sign(&vector::unit(self.n, i)).is_eq()) {
             return Err(Stop::Face);
         }
-        let holds = |condition: &super::Condition| {
-            let value = dot(condition.form.coefficients(), &x);
-            value.is_positive() || (value.is_zero() && !condition.strict)
+        let mut choices = Choices {
+            branch: 0,
+            quotients: Vec::new(),
+            cases: Vec::new(),
+            order: Vec::new(),
+            forward: Matrix::identity(self.n),
+            denominator: Int::ONE,
         };
-        let index = self.branches.iter().position(|branch| branch.conditions.iter().all(holds)).ok_or(Stop::Hole)?;
-        let branch = &self.branches[index];
-        let z = branch.matrix.apply(&x);
-        let quotient = |reduction: &super::Reduction| {
-            let modulus = dot(reduction.modulus.coefficients(), &z);
-            if modulus.is_positive() { Ok(z[reduction.coordinate].div_floor(&modulus)) } else { Err(Stop::Tie) }
-        };
-        let quotients: Vec<Int> = branch.reductions.iter().map(quotient).collect::<Result<_, _>>()?;
-        let forward = &subtraction(branch, &quotients) * &branch.matrix;
-        let z = forward.apply(&x);
-        if z.iter().any(Int::is_negative) {
+        choices.branch = choices.stage(&self.branches, x)?;
+        for stage in &self.branches[choices.branch].stages {
+            let case = choices.stage(stage, x)?;
+            if stage.len() > 1 {
+                choices.cases.push(case);
+            }
+        }
+        if choices.forward.rows().any(|row| x.sign(row).is_lt()) {
             return Err(Stop::Tie);
         }
-        let mut order: Vec<usize> = (0..self.n).collect();
+        choices.order = self.order(&choices.forward, x);
+        choices.forward = reordered(&choices.forward, &choices.order);
+        Ok(choices)
+    }
+
+    /// The order in which the rule reads the coordinates of `forward`·x.
+    pub(crate) fn order(&self, forward: &Matrix, x: &mut impl Exact) -> Vec<usize> {
+        let (rows, mut order): (Vec<&[Int]>, Vec<usize>) = (forward.rows().collect(), (0..self.n).collect());
         if self.sorted {
-            order.sort_by(|&a, &b| z[b].cmp(&z[a]));
+            order.sort_by(|&a, &b| x.sign(&vector::difference(rows[b], rows[a])));
         }
-        let forward = reordered(&forward, &order);
-        let point = Point::over(forward.apply(&x), &(&denominator * &branch.denominator));
-        let matrix = matrix::primitive(forward.scaled_inverse().expect("branches are invertible").0);
-        Ok(RuleStep { branch: index, quotients, order, matrix, point })
+        order
     }
 }

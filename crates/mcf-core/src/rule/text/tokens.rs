@@ -15,6 +15,8 @@ pub(super) enum Token {
 #[rustfmt::skip]
 const SYMBOLS: &[(&str, &str)] = &[
     ("...", "..."), ("…", "..."), ("⋯", "..."), ("..=", ".."), ("..", ".."),
+    ("->", "="), ("→", "="), ("↦", "="), ("//", "//"), ("||", "or"), ("∨", "or"), ("∧", ","), ("|", "|"),
+    ("⌊", "⌊"), ("⌋", "⌋"), ("⌈", "⌈"), ("⌉", "⌉"),
     ("<=", "<="), ("≤", "<="), ("⩽", "<="), (">=", ">="), ("≥", ">="), ("⩾", ">="), ("<", "<"), (">", ">"),
     (":=", "="), ("←", "="), ("-=", "-="), ("+=", "+="), ("*=", "*="), ("/=", "/="), ("%=", "%="), ("==", "=="), ("=", "="),
     ("&&", ","), ("&", ","), (",", ","), (";", ","), ("%", "mod"),
@@ -50,12 +52,17 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Token>, Error> {
                 "for" => Token::Symbol("for"),
                 "in" => Token::Symbol("in"),
                 "and" => Token::Symbol(","),
+                "or" => Token::Symbol("or"),
                 name => Token::Name(name.to_owned()),
             };
             (token, word.len())
+        } else if matches!(first, '\'' | '′') && rest[first.len_utf8()..].trim_start().starts_with('=') {
+            // The prime of a new value, as in x0' = x0 - x1.
+            rest = rest[first.len_utf8()..].trim_start();
+            continue;
         } else {
             let symbol = SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling));
-            let (spelling, symbol) = symbol.ok_or_else(|| Error::new(format!("unexpected character {first:?}")))?;
+            let (spelling, symbol) = symbol.ok_or_else(|| Error::new(format!("unexpected character {first:?}; a rule is linear, as in `x0 = x0 - 2*x1`, with abs, min, max, floor, round and mod")))?;
             (Token::Symbol(symbol), spelling.len())
         };
         tokens.push(token);

@@ -1,0 +1,164 @@
+//! Real number fields Q(t), with signs decided exactly.
+
+use std::cmp::Ordering;
+
+use itertools::Itertools;
+
+use crate::polynomial::Polynomial;
+use crate::vector::{self, Vector, dot};
+use crate::{Error, Int, Rational, factoring};
+
+/// The highest degree of a field.
+pub const MAX_DEGREE: usize = 16;
+
+/// The field of the largest real root t of an irreducible polynomial.
+///
+/// ```
+/// use mcf_exact::{Int, number_field::NumberField, polynomial::Polynomial};
+/// let mut field = NumberField::new(Polynomial::from([-2, 0, 1].map(Int::from).as_slice()))?;
+/// assert!(field.sign(&[-665_857, 470_832].map(Int::from)).is_lt()); // 470832·√2 < 665857
+/// # Ok::<(), mcf_exact::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct NumberField {
+    polynomial: Polynomial,
+    /// The polynomial with integer coefficients, positive to the right of the root.
+    integers: Vector,
+    /// The root is the only one between `low` and `low + 1`, over 2^`bits`.
+    low: Int,
+    bits: i64,
+    /// 2^`precision`·tᵏ for k below the degree, each to within 2.
+    powers: Vector,
+    precision: i64,
+}
+
+/// 2^(bits·degree) times the value at `numerator`/2^bits.
+fn scaled_value(entries: &[Int], numerator: &Int, bits: i64) -> Int {
+    entries.iter().rev().zip(0..).fold(Int::ZERO, |sum, (entry, k)| &sum * numerator + entry.shifted(bits * k))
+}
+
+impl NumberField {
+    /// The field of `polynomial`.
+    ///
+    /// # Errors
+    /// If it is reducible, has no real root, or has a degree outside 1 to 16.
+    pub fn new(polynomial: Polynomial) -> Result<NumberField, Error> {
+        if !(2..=MAX_DEGREE + 1).contains(&polynomial.coefficients().len()) {
+            return Err(Error::new(format!("the polynomial of a field has a degree from 1 to {MAX_DEGREE}")));
+        }
+        let positive = |entries: Vector| {
+            vector::primitive(if entries[entries.len() - 1].is_negative() {
+                vector::negated(&entries)
+            } else {
+                entries
+            })
+        };
+        if let Some(factor) = factoring::proper_factor(&polynomial)? {
+            let factor = Polynomial::from(positive(vector::clear_denominators(factor.coefficients()).0).as_slice());
+            return Err(Error::new(format!(
+                "the polynomial {polynomial} is reducible: {factor} divides it; give the factor whose root is meant"
+            )));
+        }
+        let integers = positive(vector::clear_denominators(polynomial.coefficients()).0);
+        // Sturm's chain counts the roots to the right of a number.
+        let mut chain = vec![
+            integers.clone(),
+            vector::clear_denominators(Polynomial::from(integers.as_slice()).derivative().coefficients()).0,
+        ];
+        while let [.., before, last] = &chain[..]
+            && last.len() > 1
+        {
+            let rest = Polynomial::from(before.as_slice()).remainder(&last.as_slice().into());
+            chain.push(vector::negated(&vector::primitive(vector::clear_denominators(rest.coefficients()).0)));
+        }
+        let changes =
+            |values: Vec<Int>| values.iter().filter(|value| !value.is_zero()).map(Int::is_negative).dedup().count();
+        let at_infinity = changes(chain.iter().map(|own| own[own.len() - 1].clone()).collect());
+        let above = |numerator: &Int, bits: i64| {
+            changes(chain.iter().map(|own| scaled_value(own, numerator, bits)).collect()) - at_infinity
+        };
+        let reach = vector::size(&integers).bits() as i64 + 1;
+        let (mut low, mut bits, mut width) = (-&Int::ONE.shifted(reach), 0, Int::ONE.shifted(reach + 1));
+        if above(&low, 0) == 0 {
+            return Err(Error::new(format!("the polynomial {polynomial} has no real root")));
+        }
+        while !width.is_one() || above(&low, bits) > 1 {
+            if width.is_one() {
+                (low, bits) = (low.shifted(1), bits + 1);
+            } else {
+                width = width.shifted(-1);
+            }
+            if above(&(&low + &width), bits) > 0 {
+                low += &width;
+            }
+        }
+        let mut field = NumberField { polynomial, integers, low, bits, powers: Vec::new(), precision: 32 };
+        field.refine();
+        Ok(field)
+    }
+
+    /// The degree.
+    pub fn degree(&self) -> usize {
+        self.integers.len() - 1
+    }
+
+    /// The coefficients on 1, t, t², … of the value of a polynomial at t.
+    pub fn element(&self, value: &Polynomial) -> Vec<Rational> {
+        let mut entries = value.remainder(&self.polynomial).coefficients().to_vec();
+        entries.resize(self.degree(), Rational::ZERO);
+        entries
+    }
+
+    /// Whether the root is in the interval at `low`, which has to lie in the one that is known.
+    fn brackets(&self, low: &Int, bits: i64) -> bool {
+        low.shifted(self.bits - bits) == self.low
+            && scaled_value(&self.integers, low, bits).is_negative()
+            && !scaled_value(&self.integers, &(low + &Int::ONE), bits).is_negative()
+    }
+
+    /// Doubles the precision. Newton's step proposes an interval, and the signs at its ends confirm it.
+    pub fn refine(&mut self) {
+        self.precision *= 2;
+        let size = (self.low.bits() as i64 - self.bits).max(0) + 2;
+        let slopes = self.integers.iter().zip(0..).skip(1).map(|(entry, k)| entry * &Int::from(k)).collect_vec();
+        while self.bits < self.precision + size * self.degree() as i64 {
+            let (bits, slope) = (self.bits + self.bits / 2 + 1, scaled_value(&slopes, &self.low, self.bits));
+            let mut guess = self.low.shifted(bits - self.bits);
+            if !slope.is_zero() {
+                guess +=
+                    &(-&scaled_value(&self.integers, &self.low, self.bits).shifted(bits - self.bits)).div_floor(&slope);
+            }
+            let near =
+                [0, -1, 1].map(|offset| &guess + &Int::from(offset)).into_iter().find(|low| self.brackets(low, bits));
+            (self.low, self.bits) = match near {
+                Some(low) => (low, bits),
+                None if self.brackets(&self.low.shifted(1), self.bits + 1) => (self.low.shifted(1), self.bits + 1),
+                None => (self.low.shifted(1) + Int::ONE, self.bits + 1),
+            };
+        }
+        self.powers =
+            (0..self.degree() as i64).map(|k| self.low.pow(k as u32).shifted(self.precision - k * self.bits)).collect();
+    }
+
+    /// The value of an element, times a power of two that grows with each [`NumberField::refine`]. It is linear in the
+    /// element, and is off by at most [`NumberField::error`].
+    pub fn approximation(&self, element: &[Int]) -> Int {
+        dot(element, &self.powers)
+    }
+
+    /// The bits of a bound on the error of an approximation.
+    pub fn error(element: &[Int]) -> u64 {
+        element.iter().map(Int::bits).max().unwrap_or(0) + 6
+    }
+
+    /// The sign of the element with these coefficients.
+    pub fn sign(&mut self, element: &[Int]) -> Ordering {
+        loop {
+            let value = self.approximation(element);
+            if vector::is_zero(element) || value.bits() > NumberField::error(element) {
+                return value.cmp(&Int::ZERO);
+            }
+            self.refine();
+        }
+    }
+}
