@@ -3,9 +3,9 @@
 use mcf_core::{Density, Limits};
 use serde::Deserialize;
 
-use crate::density;
 use crate::domain::{self, Enclosure};
 use crate::stored::{Claim, Contents, FORMAT};
+use crate::{Convergence, Ergodicity, convergence, density, ergodicity};
 use mcf_core::proof::{Refusal, Within};
 
 /// A system, a claim about it and a witness, in a versioned format. It proves nothing until it is checked.
@@ -20,6 +20,10 @@ pub enum Verified {
     Density(Density),
     /// These cones enclose the domain of the natural extension.
     Enclosure(Enclosure),
+    /// These closed components are ergodic, and this follows for the algorithm's own map.
+    Ergodicity(Ergodicity),
+    /// The algorithm converges strongly almost everywhere.
+    Convergence(Convergence),
 }
 
 /// Text that is not a certificate.
@@ -72,6 +76,14 @@ impl Certificate {
             Claim::Density { components, formula } => {
                 density::check(system, rule, components, formula.as_ref(), limits).map(Verified::Density)
             }
+            Claim::Ergodicity { arguments, density } => {
+                let mut proved = None;
+                if !density.is_empty() {
+                    proved = Some(density::check(system.clone(), None, density, None, limits)?);
+                }
+                ergodicity::check(system, rule.as_ref(), arguments, proved.as_ref(), limits).map(Verified::Ergodicity)
+            }
+            Claim::Convergence(claim) => convergence::check(system, rule, claim, limits).map(Verified::Convergence),
             Claim::Enclosure(cones) => {
                 if let Some(rule) = &rule {
                     mcf_core::proof::agreement(&system, rule, limits).required().within(|| "conjugacy".into())?;

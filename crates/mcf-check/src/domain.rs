@@ -15,7 +15,7 @@ use crate::stored::{self, VertexCone};
 use mcf_core::proof::{Refusal, Within};
 use mcf_core::require;
 
-fn build(system: &System, vertices: &[VertexId], cone: &VertexCone) -> Result<Cone, Refusal> {
+pub(crate) fn build(system: &System, vertices: &[VertexId], cone: &VertexCone) -> Result<Cone, Refusal> {
     require!(vertices.binary_search(&cone.vertex).is_ok(), "vertex number {} is not in the component", cone.vertex);
     let allowed = system.cone(cone.vertex).dual();
     let built = stored::cone(system.coordinates(), &cone.rays).at_vertex(system, cone.vertex)?.dual();

@@ -21,14 +21,20 @@
 
 mod certificate;
 
+mod convergence;
 mod density;
 mod domain;
 mod dual;
+mod ergodicity;
 
 // The stored form, shared with the other mcf crates. It is not part of the public API.
 #[doc(hidden)]
 pub mod stored;
 
 pub use certificate::{Certificate, ReadError, Verified};
+pub use convergence::Convergence;
 pub use domain::Enclosure;
+#[doc(hidden)]
+pub use ergodicity::check_argument;
+pub use ergodicity::{Ergodicity, Verdict};
 pub use mcf_core::proof::Refusal;

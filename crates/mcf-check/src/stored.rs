@@ -69,6 +69,64 @@ pub enum Claim {
     },
     /// Cones at the vertices of one closed component, whose union holds the natural extension's domain.
     Enclosure(Vec<VertexCone>),
+    /// An argument for the ergodicity of each closed component that has one, and a density if one of them needs it.
+    Ergodicity {
+        arguments: Vec<Option<Argument>>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        density: Vec<Component>,
+    },
+    /// Strong convergence on the one closed component.
+    Convergence(Contraction),
+}
+
+/// Why a closed component is ergodic. Each `walk` is closed and strict.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Argument {
+    /// Fougeron's criterion, on the component or on its returns to the simplicial vertices.
+    Fougeron { induced: bool },
+    /// d = 1, and the ends of the intervals repel orbits.
+    Interval { walk: Vec<EdgeId> },
+    /// The density has finite mass on the return set.
+    FiniteMeasure { walk: Vec<EdgeId> },
+    /// Forward-invariant cones of forms, which are positive at vertices that orbits return to.
+    BoundedDistortion { walk: Vec<EdgeId>, cones: Vec<VertexCone> },
+}
+
+impl Argument {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Argument::Fougeron { .. } => "fougeron",
+            Argument::Interval { .. } => "interval",
+            Argument::FiniteMeasure { .. } => "finite-measure",
+            Argument::BoundedDistortion { .. } => "bounded-distortion",
+        }
+    }
+}
+
+/// A quadratic form at each gate, which the steps shrink by the factor θ in the mean.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Contraction {
+    pub theta: Rational,
+    /// The degree of the forms' entries.
+    pub degree: usize,
+    /// The even degree of the polynomials that bound a power of a denominator.
+    pub order: usize,
+    pub forms: Vec<GateForm>,
+}
+
+/// The form Q at one gate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct GateForm {
+    pub vertex: VertexId,
+    /// The form ℓ. Vectors in its kernel are given by their coordinates other than the first at which ℓ is largest.
+    pub chart: Vec<Int>,
+    /// The exponents of each monomial, with the lower triangle of its matrix by rows.
+    pub terms: Vec<(Vec<u8>, Vec<Int>)>,
+    /// Q is the sum of the terms at x/ℓ(x), over this number.
+    pub denominator: Int,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -65,7 +65,7 @@ pub(crate) fn prove(
         densities: vertices.iter().zip(candidate.sums).map(|(&vertex, terms)| VertexSum { vertex, terms }).collect(),
     };
     let components: Vec<Component> = components.iter().zip(candidates).map(claim).collect();
-    let formula = rule.filter(|_| rational).map(|rule| formula(system, rule, &components)).transpose()?;
+    let formula = rule.filter(|_| rational).map(|rule| formula(system, rule, &components, limits)).transpose()?;
     let certificate = Certificate::from_contents(Contents::new(system, rule, Claim::Density { components, formula }));
     match check(&certificate, limits)? {
         Verified::Density(density) => Ok(Solution::new(density, certificate)),
@@ -75,24 +75,26 @@ pub(crate) fn prove(
 
 /// Runs the checker. A refusal leaves the question open.
 pub(crate) fn check(certificate: &Certificate, limits: &Limits) -> Result<Verified, Undecided> {
-    certificate.check(limits).map_err(|refusal| {
-        refusal
-            .undecided()
-            .cloned()
-            .unwrap_or_else(|| Undecided::new(format!("the checker refused the candidate: {refusal}")))
-    })
+    certificate.check(limits).map_err(refused)
+}
+
+fn refused(refusal: mcf_check::Refusal) -> Undecided {
+    refusal
+        .undecided()
+        .cloned()
+        .unwrap_or_else(|| Undecided::new(format!("the checker refused the candidate: {refusal}")))
 }
 
 /// Where the charts cover the rule's cone several times over, the constant that this brings is divided out.
-fn formula(system: &System, rule: &Rule, components: &[Component]) -> Result<Formula, Undecided> {
+fn formula(system: &System, rule: &Rule, components: &[Component], limits: &Limits) -> Result<Formula, Undecided> {
+    let sheets = mcf_core::proof::sheets(system, rule, limits).map_err(refused)?;
     let mut sums = vec![Sum::default(); system.vertices().len()];
-    let densities = components.iter().flat_map(|component| &component.densities);
-    for density in densities
-        .filter(|density| system.gates().iter().any(|gate| gate.edge().is_some() || gate.vertex() == density.vertex))
-    {
-        sums[density.vertex.index()] = density.terms.clone();
+    let carrying: rustc_hash::FxHashSet<VertexId> = sheets.iter().map(|sheet| sheet.vertex).collect();
+    for density in components.iter().flat_map(|component| &component.densities) {
+        if carrying.contains(&density.vertex) {
+            sums[density.vertex.index()] = density.terms.clone();
+        }
     }
-    let sheets = chart::sheets(system, rule, |vertex| !sums[vertex.index()].terms().is_empty())?;
     let pieces = chart::pieces(&sheets, &sums);
     let simplified: Vec<Sum> = pieces.iter().map(|piece| piece.sum().simplified()).collect();
     let scale = if sheets.len() > pieces.len() { chart::normalising_factor(&simplified) } else { Rational::ONE };

@@ -74,7 +74,8 @@ impl<'a> Merged<'a> {
             .zip(sums)
             .map(|(vertices, terms)| Class { vertices: vertices.clone(), terms })
             .collect();
-        let cover = Cover { classes, states: self.automaton(limits)? };
+        let mut cover = Cover { classes, states: self.automaton(limits)?, closed_form: Vec::new() };
+        cover.closed_form = crate::closed_form::find(self.system, &cover, limits).unwrap_or_default();
         let mut sums = Vec::new();
         if cover.kind() == Kind::Rational {
             sums = cover.finite_sums(self.system, MAX_TERMS, limits)?;

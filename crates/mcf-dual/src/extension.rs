@@ -5,10 +5,10 @@ use mcf_core::graph::components;
 use mcf_core::{Algorithm, EdgeId, Limits, System, Undecided, VertexId};
 
 use crate::candidate::{self, Candidate, Failure};
+use crate::component::Component;
 use crate::dual_graph::{self, Notion};
 use crate::outcome::Report;
 use crate::returns::Returns;
-use crate::solver::Component;
 use crate::{Outcome, first_return};
 
 /// An n-extension of an algorithm's graph. A dual graph of the extension gives a density with n terms at each vertex.

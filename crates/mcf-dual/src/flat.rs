@@ -122,6 +122,7 @@ fn products(returns: &Returns, rays: &[Vec<Vector>], rank: usize) -> Option<Vec<
 fn equations(returns: &Returns, products: &[(usize, Term)], limits: &Limits) -> Result<Vec<Equation>, Undecided> {
     let mut sides: Vec<Vec<(usize, Sum)>> = vec![Vec::new(); returns.nodes.len()];
     for (index, (node, term)) in products.iter().enumerate() {
+        limits.advance(1)?;
         let alone = Sum::from(vec![term.clone()]);
         for arc in returns.outgoing[*node].iter().map(|&arc| &returns.arcs[arc]) {
             sides[arc.to].push((index, alone.pulled_back(&arc.push.transpose())));
@@ -155,7 +156,7 @@ fn drop_forced_zeros(equations: &mut Vec<Equation>, alive: &mut [bool]) {
 fn weigh(returns: &Returns, products: &[(usize, Term)], limits: &Limits) -> Result<Option<Vec<Sum>>, Undecided> {
     let (mut equations, mut alive) = (equations(returns, products, limits)?, vec![true; products.len()]);
     drop_forced_zeros(&mut equations, &mut alive);
-    let Some(support) = propose_support(&equations, &alive) else { return Ok(None) };
+    let Some(support) = propose_support(&equations, &alive, limits)? else { return Ok(None) };
     let mut span = Echelon::default();
     for equation in &equations {
         limits.advance(1)?;
@@ -177,15 +178,18 @@ fn weigh(returns: &Returns, products: &[(usize, Term)], limits: &Limits) -> Resu
 }
 
 /// The weights that are positive in a vertex of the set of non-negative solutions whose weights add up to 1.
-fn propose_support(equations: &[Equation], alive: &[bool]) -> Option<Vec<usize>> {
+fn propose_support(equations: &[Equation], alive: &[bool], limits: &Limits) -> Result<Option<Vec<usize>>, Undecided> {
     let mut variables = ProblemVariables::new();
     let unknowns: BTreeMap<usize, _> =
         alive.iter().positions(|alive| *alive).map(|index| (index, variables.add(variable().min(0)))).collect();
-    let total: Expression = Some(unknowns.values().sum()).filter(|_| !unknowns.is_empty())?;
+    if unknowns.is_empty() {
+        return Ok(None);
+    }
+    let total: Expression = unknowns.values().sum();
     let balance = |equation: &Equation| {
         equation.iter().map(|(index, weight)| weight.to_f64() * unknowns[index]).sum::<Expression>().eq(0)
     };
-    let solution =
-        variables.minimise(0).using(microlp).with(total.eq(1)).with_all(equations.iter().map(balance)).solve().ok()?;
-    Some(unknowns.iter().filter(|(_, unknown)| solution.value(**unknown) > 1e-9).map(|(index, _)| *index).collect())
+    let problem = variables.minimise(0).using(microlp).with(total.eq(1)).with_all(equations.iter().map(balance));
+    let Some(solution) = crate::linear_program::solve(problem, unknowns.len(), limits)? else { return Ok(None) };
+    Ok(Some(unknowns.iter().filter(|(_, unknown)| solution.value(**unknown) > 1e-9).map(|(index, _)| *index).collect()))
 }

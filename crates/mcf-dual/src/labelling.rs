@@ -70,8 +70,7 @@ impl Labellings {
     /// Each of them, made when it is asked for.
     pub fn iter(&self) -> impl Iterator<Item = Labelling> {
         let relabelled = self.orbits.iter().flat_map(|(labelling, symmetry)| {
-            let words = (0..self.n).permutations(self.n).filter(|word| symmetry.is_representative(word));
-            words.map(|word| {
+            symmetry.representatives(self.n).map(|word| {
                 let columns = matrix::permutation(&invert(&word));
                 let labels =
                     labelling.labels.iter().map(|&(edge, label)| (edge, Label::new(word[label.index()]))).collect();

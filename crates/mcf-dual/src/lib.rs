@@ -14,25 +14,33 @@
 //! ```
 
 mod candidate;
+mod closed_form;
+mod component;
 mod cover;
 mod domain;
 mod dual_graph;
 mod enclosure;
+mod ergodicity;
 mod extension;
 mod first_return;
 mod flat;
+mod guess;
 mod hull;
 mod labelling;
 mod limit_rays;
+mod linear_program;
 mod outcome;
 mod outer_cover;
 mod returns;
+mod rewriting;
 mod search;
 mod solver;
 
 pub use enclosure::{Enclosing, enclose};
+pub use ergodicity::{bounded_distortion, prove_ergodicity};
 pub use extension::Extension;
+pub use guess::{Guessed, test_guess};
 pub use labelling::{Labelling, Labellings, labellings, labellings_at};
 pub use outcome::{Arrival, DualVertex, Method, Outcome, Report, Solution};
 pub use outer_cover::{CoverCone, Hull};
-pub use solver::solve;
+pub use solver::{solve, solve_on};

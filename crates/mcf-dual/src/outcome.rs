@@ -28,6 +28,8 @@ pub enum Method {
     Flat,
     /// The density of the graph with like vertices merged, lifted through an automaton.
     Cover,
+    /// The rule cut into win-lose steps. It only names a finding: `Auto` and `Domain` try it by themselves.
+    Rewriting,
 }
 
 impl fmt::Display for Method {
@@ -40,6 +42,7 @@ impl fmt::Display for Method {
             Method::Domain => "domain",
             Method::Flat => "flat",
             Method::Cover => "cover",
+            Method::Rewriting => "rewriting",
         })
     }
 }
@@ -177,7 +180,7 @@ impl Solution {
     fn witnesses(&self) -> impl Iterator<Item = &Witness> {
         let components: &[Component] = match &self.certificate.contents().claim {
             Claim::Density { components, .. } => components,
-            Claim::Enclosure(_) => &[],
+            _ => &[],
         };
         components.iter().map(|component| &component.witness)
     }

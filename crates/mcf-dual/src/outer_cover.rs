@@ -5,9 +5,9 @@ use mcf_core::graph::components::component_of;
 use mcf_core::{EdgeId, Int, Limits, Matrix, System, Undecided, VertexId};
 use mcf_exact::vector::{self, Vector};
 
+use crate::component::Component;
 use crate::domain::Shape;
 use crate::returns::{Arc, Returns, merging_vertices};
-use crate::solver::Component;
 
 /// The most cones of an outer cover.
 const MAX_CONES: usize = 200_000;

@@ -106,9 +106,12 @@ impl Density {
 
     /// Whether the invariant measure of the algorithm's own map is finite. This is decided exactly; it is `None` only for
     /// an infinite sum with d > 1 whose merged graph has infinite mass, with a return set that leaves part of the graph
-    /// out, and on a cone with more than 50,000 simplices.
+    /// out; on a cone with more than 50,000 simplices; and where the return set misses every closed component.
     pub fn has_finite_mass(&self) -> Option<bool> {
         let system = &self.system;
+        if !crate::graph::components::total_components(system).iter().any(|component| system.has_steps_in(component)) {
+            return None;
+        }
         for (vertex, region) in self.section() {
             if integrability::has_finite_mass(self.bound(vertex), &region)? {
                 continue;
@@ -131,6 +134,23 @@ impl Density {
             }
         }
         Some(true)
+    }
+
+    /// Whether almost every orbit of the closed components that meet the return set is proved to come back to it. If
+    /// not, the density is still invariant for the graph, but may not be for the return map.
+    pub fn is_known_to_return(&self, limits: &crate::Limits) -> bool {
+        let system = &self.system;
+        let returns = |component: &Vec<VertexId>| {
+            let edges = component.iter().flat_map(|&vertex| system.outgoing(vertex)).copied();
+            let silent: Vec<_> = edges.filter(|&edge| !system.ends_step(edge)).collect();
+            !system.has_steps_in(component)
+                || crate::graph::escape::is_left(system, &silent, limits)
+                || crate::graph::components::restriction(system, component)
+                    .criterion(limits)
+                    .is_ok_and(|found| found.implies_ergodic)
+        };
+        // For a rule the checker has followed every passage.
+        self.on_rule.is_some() || crate::graph::components::total_components(system).iter().all(returns)
     }
 
     /// The return set, as cones at vertices.

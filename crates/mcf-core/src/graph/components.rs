@@ -81,6 +81,11 @@ pub fn quotient(system: &System, vertices: &[VertexId], image: impl Fn(VertexId)
     System::assemble(system.n, system.shape.clone(), names, cones, edges)
 }
 
+/// A closed component as a graph of its own, without gates.
+pub fn restriction(system: &System, component: &[VertexId]) -> System {
+    quotient(system, component, |vertex| VertexId::new(component.partition_point(|&other| other < vertex)))
+}
+
 /// `copies` copies of `system`. Copy j of vertex or edge number i has the number `i·copies + j`, and that edge ends in
 /// copy `next(i, j)` of its target.
 pub fn extension(system: &System, copies: usize, next: impl Fn(usize, usize) -> usize) -> System {

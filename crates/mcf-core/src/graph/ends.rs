@@ -28,3 +28,43 @@ pub fn cycle_at(system: &System, vertex: VertexId, end: &[Int]) -> Option<Vec<Ed
     }
     None
 }
+
+/// An end that comes back to itself.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EndCycle {
+    /// The vertex.
+    pub vertex: VertexId,
+    /// The end.
+    pub end: Vector,
+    /// The edges from there.
+    pub path: Vec<EdgeId>,
+    /// `Greater` if the end repels orbits at a rate, `Equal` if it is neutral, and `Less` if it does not repel them.
+    pub repulsion: std::cmp::Ordering,
+}
+
+/// The ends of `vertices` that come back to themselves.
+pub fn cycles(system: &System, vertices: &[VertexId]) -> Vec<EndCycle> {
+    let mut found = Vec::new();
+    for &vertex in vertices {
+        for end in system.cone(vertex).rays() {
+            let Some(path) = cycle_at(system, vertex, end) else { continue };
+            let turn = system.path_matrix(&path);
+            let (own, trace) = (vector::content(&turn.apply(end)), mcf_exact::matrix::trace(&turn));
+            let mut repulsion = (&own + &own).cmp(&trace);
+            if repulsion.is_eq() && super::escape::shear_part(&turn).is_none() {
+                repulsion = std::cmp::Ordering::Less;
+            }
+            found.push(EndCycle { vertex, end: end.clone(), path, repulsion });
+        }
+    }
+    found
+}
+
+/// Whether d = 1, and each end of `vertices` that comes back to itself repels orbits, at a rate or not.
+pub fn are_repelling(system: &System, vertices: &[VertexId]) -> bool {
+    system.coordinates() == 2
+        && system.holes().is_empty()
+        && vertices.len() <= 5_000
+        && cycles(system, vertices).iter().all(|cycle| cycle.repulsion.is_ge())
+}

@@ -14,3 +14,6 @@ pub(crate) mod system;
 pub mod win_lose;
 
 pub mod ends;
+
+pub mod escape;
+pub mod passages;

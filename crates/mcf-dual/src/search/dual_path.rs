@@ -105,8 +105,26 @@ impl Symmetry {
         self.0.iter().fold(factorial(n), |size, class| size.div_floor(&factorial(class.count_ones() as usize)))
     }
 
-    /// Whether `word` is the one relabelling, among those with the same effect, that keeps each class in order.
-    pub(crate) fn is_representative(&self, word: &[usize]) -> bool {
-        self.0.iter().all(|&class| members(class).map(|label| word[label]).is_sorted())
+    /// In increasing order, the relabellings that keep each class in order: one for each effect.
+    pub(crate) fn representatives(&self, n: usize) -> impl Iterator<Item = Vec<usize>> {
+        let mut open = vec![Vec::<usize>::new()];
+        std::iter::from_fn(move || {
+            loop {
+                let word = open.pop()?;
+                let position = word.len();
+                if position == n {
+                    return Some(word);
+                }
+                let class = self.0.iter().copied().find(|class| class >> position & 1 == 1).unwrap_or(1 << position);
+                let least =
+                    members(class).take_while(|&label| label < position).last().map_or(0, |label| word[label] + 1);
+                // The rest of the class needs larger letters.
+                let free = (least..n)
+                    .rev()
+                    .filter(|letter| !word.contains(letter))
+                    .skip((class >> position).count_ones() as usize - 1);
+                open.extend(free.map(|letter| [word.as_slice(), &[letter]].concat()));
+            }
+        })
     }
 }

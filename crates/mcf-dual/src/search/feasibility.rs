@@ -4,7 +4,9 @@
 //! exact arithmetic. Small problems, and every solution of the search, are decided by the double description method.
 
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, microlp, variable};
-use mcf_core::{Int, Rational};
+use mcf_core::{Int, Limits, Rational};
+
+use crate::linear_program;
 use mcf_exact::double_description::DoubleDescription;
 use mcf_exact::vector::{self, Vector, dot};
 
@@ -50,7 +52,7 @@ impl Problem<'_> {
     }
 
     /// `false` is exact. `true` may only mean that no Farkas ray was confirmed.
-    pub(super) fn may_be_feasible(&self) -> bool {
+    pub(super) fn may_be_feasible(&self, limits: &Limits) -> bool {
         if self.strict.iter().any(|form| vector::is_zero(form)) {
             return false;
         }
@@ -58,7 +60,7 @@ impl Problem<'_> {
             return self.holds_at(&self.strict[0]);
         }
         if self.unknowns() > EXACT_UP_TO && self.is_tame() {
-            return !self.farkas_ray_is_confirmed();
+            return !self.farkas_ray_is_confirmed(limits);
         }
         self.exact_point().is_some()
     }
@@ -70,7 +72,7 @@ impl Problem<'_> {
     }
 
     /// Non-negative weights, not all zero on the strict forms, under which the forms add up to zero.
-    fn farkas_ray_is_confirmed(&self) -> bool {
+    fn farkas_ray_is_confirmed(&self, limits: &Limits) -> bool {
         let forms = || self.strict.iter().chain(self.weak);
         let mut variables = ProblemVariables::new();
         let weights = variables.add_vector(variable().min(0), forms().count());
@@ -81,8 +83,10 @@ impl Problem<'_> {
             .using(microlp)
             .with(strict_weight.eq(1))
             .with_all(sums);
-        let ray =
-            model.solve().ok().and_then(|solution| rationalise(weights.iter().map(|&weight| solution.value(weight))));
+        let ray = linear_program::solve(model, weights.len(), limits)
+            .ok()
+            .flatten()
+            .and_then(|solution| rationalise(weights.iter().map(|&weight| solution.value(weight))));
         ray.is_some_and(|ray| {
             let sum: Vec<Vector> = ray.iter().zip(forms()).map(|(weight, form)| vector::scaled(weight, form)).collect();
             let signs = !ray.iter().any(Int::is_negative) && !vector::is_zero(&ray[..self.strict.len()]);
@@ -92,7 +96,7 @@ impl Problem<'_> {
 
     /// A multiple of a point that minimises the sum of the strict forms, each at least 1, with the forms `integral` taking
     /// integer values of size at most `bound`. The point is confirmed to be feasible.
-    pub(super) fn smallest_point(&self, integral: &[Vector], bound: &Int) -> Option<Vector> {
+    pub(super) fn smallest_point(&self, integral: &[Vector], bound: &Int, limits: &Limits) -> Option<Vector> {
         if !self.is_tame() {
             return None;
         }
@@ -106,7 +110,7 @@ impl Problem<'_> {
             .with_all(self.weak.iter().map(|form| expression(form, &t).geq(0)))
             .with_all(self.strict.iter().map(|form| expression(form, &t).geq(1)))
             .with_all(integral.iter().zip(&integers).map(|(form, &value)| expression(form, &t).eq(value)));
-        let solution = model.solve().ok()?;
+        let solution = linear_program::solve(model, t.len() + integers.len(), limits).ok()??;
         rationalise(t.iter().map(|&unknown| solution.value(unknown))).filter(|t| self.holds_at(t))
     }
 }

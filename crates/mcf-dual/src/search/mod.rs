@@ -16,8 +16,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dual_path::{DualPath, Symmetry};
 use itertools::Itertools;
 use mcf_check::stored::{DualVertex, Tree};
-use mcf_core::graph::components::quotient;
-use mcf_core::{Limits, Matrix, Undecided, VertexId};
+use mcf_core::graph::components::restriction;
+use mcf_core::{Limits, Matrix, Undecided};
 use mcf_exact::vector::Vector;
 use plan::{Move, Plan};
 use rayon::prelude::*;
@@ -162,7 +162,7 @@ impl<'a> Search<'a> {
 
     /// Ω at each node, with the smallest integer Ω at the root.
     pub(crate) fn omegas(&self, found: &Found) -> Vec<Matrix> {
-        let x = found.space.smallest().expect("the search keeps only spaces with an admissible Ω");
+        let x = found.space.smallest(self.limits).expect("the search keeps only spaces with an admissible Ω");
         self.plan.left.iter().zip(&found.right).map(|(left, right)| &(left * &x) * right).collect()
     }
 
@@ -185,8 +185,7 @@ impl<'a> Search<'a> {
 /// past that shrinks everything to it, and the columns lie in the convex hull of the limit rays.
 fn bounds(returns: &Returns, invertible: bool, limits: &Limits) -> Vec<Vec<Vector>> {
     let recurrent = || {
-        let position = |vertex| VertexId::new(returns.component.partition_point(|&other| other < vertex));
-        quotient(returns.system, returns.component, position)
+        restriction(returns.system, returns.component)
             .criterion(limits)
             .is_ok_and(|criterion| criterion.implies_ergodic)
     };

@@ -81,7 +81,7 @@ impl Space {
     }
 
     /// An admissible X with integer entries, the smallest that the integer program finds; `None` if there is none.
-    pub(super) fn smallest(&self) -> Option<Matrix> {
+    pub(super) fn smallest(&self, limits: &mcf_core::Limits) -> Option<Matrix> {
         let problem = self.problem();
         let known = matrix::primitive(self.at(&problem.exact_point()?));
         if self.dimension() == 1 {
@@ -91,7 +91,7 @@ impl Space {
         let entries: Vec<Vector> = (0..known.entries().len())
             .map(|entry| self.basis.iter().map(|x| x.entries()[entry].clone()).collect())
             .collect();
-        let proposed = problem.smallest_point(&entries, &size(&known)).map(|t| matrix::primitive(self.at(&t)));
+        let proposed = problem.smallest_point(&entries, &size(&known), limits).map(|t| matrix::primitive(self.at(&t)));
         Some(proposed.filter(|x| size(x) < size(&known)).unwrap_or(known))
     }
 }

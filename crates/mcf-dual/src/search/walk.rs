@@ -107,7 +107,10 @@ impl<'a> Walk<'a> {
             let allowed = prefix.get(step).is_none_or(|path| *path == choice.path);
             let Some(symmetry) = allowed.then(|| frame.symmetry.after(&choice.path)).flatten() else { continue };
             tried += 1;
-            if tried.is_multiple_of(64) {
+            // In high dimension one choice is a linear program of its own.
+            if n > 8 {
+                search.limits.advance(1)?;
+            } else if tried.is_multiple_of(64) {
                 search.limits.advance(64)?;
             }
             if !go_on() {
@@ -190,7 +193,7 @@ impl<'a> Walk<'a> {
         for &node in &search.plan.order[space.nodes_signed..search.reached_after[step]] {
             space.require_signs(&search.plan.left[node], &self.right[node].0, &search.bounds[node]);
         }
-        space.problem().may_be_feasible().then(|| Rc::new(space))
+        space.problem().may_be_feasible(search.limits).then(|| Rc::new(space))
     }
 }
 

@@ -1,0 +1,252 @@
+//! Strong convergence: at each gate, Σ |det M|·V(Mx, Mw) ≤ θ·V(x, w) on the whole closed cone.
+//!
+//! docs/convergence.md has the theorem and the proof of each bound. The numerators are built exactly (`polynomial`),
+//! the sums over digits are bounded by finitely many terms (`digits`), and the inequality is proved cell by cell
+//! (`cell`) from Bernstein coefficients (`bernstein`), in integers that are rounded outwards (`ball`).
+
+mod ball;
+mod bernstein;
+mod cell;
+mod digits;
+mod polynomial;
+
+use itertools::Itertools;
+use mcf_core::graph::components::total_components;
+use mcf_core::graph::escape::is_absorbed;
+use mcf_core::graph::passages::{Passage, gate_vertices, passages};
+use mcf_core::proof::{self, Refusal, Within};
+use mcf_core::{Int, Limits, Matrix, Rational, Rule, System, require};
+use mcf_exact::triangulation::triangulate;
+use mcf_exact::vector::{self, Vector, dot};
+use polynomial::Polynomial;
+
+use crate::stored::{Contraction, GateForm};
+
+/// The most numbers in the Bernstein coefficients of one polynomial, and of all those of one cell.
+const MAX_ENTRIES: [f64; 2] = [3e6, 2e7];
+
+/// A proof that the mean squared distance from the k-th convergents to their line is at most a constant times θᵏ.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Convergence {
+    /// The graph.
+    pub system: System,
+    /// Its rule.
+    pub rule: Option<Rule>,
+    /// θ, which is below 1.
+    pub theta: Rational,
+    /// Whether almost every orbit is proved to reach the closed component, of which alone the inequality speaks.
+    pub everywhere: bool,
+}
+
+/// The steps of one passage: Σ over k of numerator(x, k) / (base(x) + κ·unit(x))^power, with κ = Σ weightsⱼ·kⱼ.
+struct Family {
+    /// The lower triangle of a symmetric matrix, over `denominator`.
+    numerator: Vec<Polynomial>,
+    denominator: Int,
+    base: Vector,
+    unit: Vector,
+    weights: Vec<i64>,
+}
+
+pub(crate) fn check(
+    system: System,
+    rule: Option<Rule>,
+    claim: &Contraction,
+    limits: &Limits,
+) -> Result<Convergence, Refusal> {
+    let (n, closed) = (system.coordinates(), total_components(&system));
+    require!(closed.len() == 1, "the graph needs one closed component on which the map is total");
+    require!(claim.theta.is_positive() && claim.theta < Rational::ONE, "θ is not between 0 and 1");
+    require!(
+        claim.degree <= 10 && [2, 4, 6, 8].contains(&claim.order),
+        "the degree is at most 10, and the order is 2, 4, 6 or 8"
+    );
+    require!(entries(n, claim.degree + 2 + claim.order) < MAX_ENTRIES[0], "the polynomials are past the limit on size");
+    require!(system.edges().iter().all(|edge| edge.volume().is_one()), "a matrix is not unimodular");
+    require!(
+        claim.forms.iter().map(|form| form.vertex).eq(gate_vertices(&system, &closed[0])?),
+        "each gate needs a form, in order"
+    );
+    let everywhere = match &rule {
+        Some(rule) => {
+            proof::agreement(&system, rule, limits).required().within(|| "conjugacy".into())?;
+            // The theorem is about the graph's matrices and steps, so they have to be the rule's own.
+            let charts = system
+                .gates()
+                .iter()
+                .map(|gate| gate.chart())
+                .chain(system.positions().iter().map(|position| &position.chart));
+            require!(
+                charts.into_iter().all(|chart| *chart == Matrix::identity(n)),
+                "the graph is not in the rule's own coordinates"
+            );
+            if !system.positions().is_empty() {
+                let sheets = proof::sheets(&system, rule, limits)?;
+                let steps = closed[0]
+                    .iter()
+                    .flat_map(|&vertex| system.outgoing(vertex))
+                    .filter(|&&edge| system.ends_step(edge));
+                let last_moves = steps.map(|&edge| {
+                    (system.edge(edge).source(), mcf_exact::matrix::primitive(system.edge(edge).matrix().clone()))
+                });
+                require!(
+                    last_moves.eq(sheets.into_iter().map(|sheet| (sheet.vertex, sheet.matrix))),
+                    "the gates are not where the rule's steps end"
+                );
+            }
+            let support = claim.forms.iter().map(|form| system.cone(form.vertex).clone()).collect_vec();
+            crate::ergodicity::is_reached(rule, &support, limits)
+        }
+        None => system.holes().is_empty() && is_absorbed(&system, limits),
+    };
+    for form in &claim.forms {
+        check_shape(&system, form, claim.degree).at_vertex(&system, form.vertex)?;
+    }
+    let (steps, mut sums) = (passages(&system, &closed[0], limits)?, digits::Sums::default());
+    for form in &claim.forms {
+        let arriving = steps.iter().filter(|step| step.target == form.vertex).collect_vec();
+        check_gate(&system, claim, form, &arriving, &mut sums, limits).at_vertex(&system, form.vertex)?;
+    }
+    Ok(Convergence { system, rule, theta: claim.theta.clone(), everywhere })
+}
+
+/// The numbers in a symmetric matrix of polynomials of this degree.
+fn entries(n: usize, degree: usize) -> f64 {
+    (1..n).map(|k| (degree + k) as f64 / k as f64).product::<f64>() * (n * (n - 1) / 2) as f64
+}
+
+fn check_shape(system: &System, form: &GateForm, degree: usize) -> Result<(), Refusal> {
+    let n = system.coordinates();
+    require!(
+        form.chart.len() == n && system.cone(form.vertex).rays().iter().all(|ray| dot(&form.chart, ray).is_positive()),
+        "ℓ is not positive on the closed cone"
+    );
+    let fits = |(exponents, entries): &(Vec<u8>, Vec<Int>)| {
+        exponents.len() == n
+            && exponents.iter().map(|&power| usize::from(power)).sum::<usize>() == degree
+            && entries.len() == n * (n - 1) / 2
+    };
+    require!(
+        form.denominator.is_positive()
+            && form.terms.iter().all(fits)
+            && form.terms.iter().map(|term| &term.0).all_unique(),
+        "a term of Q has the wrong shape"
+    );
+    Ok(())
+}
+
+fn check_gate(
+    system: &System,
+    claim: &Contraction,
+    form: &GateForm,
+    arriving: &[&Passage],
+    sums: &mut digits::Sums,
+    limits: &Limits,
+) -> Result<(), Refusal> {
+    let n = system.coordinates();
+    for rays in triangulate(system.cone(form.vertex))? {
+        // On the corners ℓ is `height`. Each x below is Σ λᵢ·cornerᵢ, and all polynomials are in λ.
+        let heights = rays.iter().map(|ray| dot(&form.chart, ray)).collect_vec();
+        let height = vector::lcm(&heights);
+        let corners =
+            rays.iter().zip(&heights).map(|(ray, own)| vector::scaled(&height.div_floor(own), ray)).collect_vec();
+        let corners = mcf_exact::matrix::from_columns(&corners);
+        let identity = Passage::still(form.vertex, n);
+        let own = family(&identity, form, form, &corners, limits)?;
+        let mut families = Vec::new();
+        for step in arriving {
+            let source = claim
+                .forms
+                .iter()
+                .find(|other| other.vertex == step.source)
+                .ok_or_else(|| Refusal::new("a gate has no form"))?;
+            families.push(family(step, source, form, &corners, limits)?);
+            let size: usize = families
+                .iter()
+                .map(|family| entries(family.weights.len() + 2, claim.degree + 2) as usize / (family.weights.len() + 1))
+                .sum();
+            require!(
+                size as f64 * entries(n, claim.degree + 2) < 4.0 * MAX_ENTRIES[1],
+                "the polynomials are past the limit on size"
+            );
+        }
+        cell::check(claim, &own, &families, &corners, &height, sums, limits)?;
+    }
+    Ok(())
+}
+
+/// The coordinates that are kept of a vector in the kernel of ℓ, and the one that is left out.
+fn kept(chart: &[Int]) -> (Vec<usize>, usize) {
+    let left_out = (0..chart.len()).rev().max_by_key(|&i| chart[i].abs()).unwrap_or(0);
+    ((0..chart.len()).filter(|&i| i != left_out).collect(), left_out)
+}
+
+/// V(y, u) = Q(y)(ℓ(y)·u − ℓ(u)·y) / ℓ(y)^(n + degree + 2) for the form `source`, at y = Mx and u = Mw. The vector w
+/// runs through a basis of the kernel of the target's ℓ, which is enough because V(x, w) does not see multiples of x.
+fn family(
+    step: &Passage,
+    source: &GateForm,
+    target: &GateForm,
+    corners: &Matrix,
+    limits: &Limits,
+) -> Result<Family, Refusal> {
+    let (n, matrices) = (corners.size(), [&step.base].into_iter().chain(&step.digits).collect_vec());
+    // The variables are the λᵢ, and then the digits.
+    let image = |column: &[Int], lambda: Option<usize>, row: &[Int]| {
+        let terms = matrices.iter().enumerate().map(|(j, matrix)| {
+            (
+                lambda.into_iter().chain(j.checked_sub(1).map(|digit| n + digit)).collect(),
+                dot(row, &matrix.apply(column)),
+            )
+        });
+        Polynomial::of(n + step.digits.len(), terms)
+    };
+    let at_x = |row: &[Int]| {
+        corners
+            .columns()
+            .enumerate()
+            .fold(Polynomial::default(), |sum, (i, corner)| sum.plus(&image(&corner, Some(i), row)))
+    };
+    let (y, height) = ((0..n).map(|i| at_x(&vector::unit(n, i))).collect_vec(), at_x(&source.chart));
+    let (columns, left_out) = kept(&target.chart);
+    let mut projections: Vec<Vec<Polynomial>> = Vec::new();
+    for column in columns {
+        let w = vector::combination(
+            &target.chart[left_out],
+            &vector::unit(n, column),
+            &-&target.chart[column],
+            &vector::unit(n, left_out),
+        );
+        let along = image(&w, None, &vector::negated(&source.chart));
+        projections.push(
+            kept(&source.chart)
+                .0
+                .into_iter()
+                .map(|i| height.times(&image(&w, None, &vector::unit(n, i))).plus(&along.times(&y[i])))
+                .collect(),
+        );
+    }
+    let numerator = polynomial::congruence(&polynomial::substituted(&source.terms, &y, limits)?, &projections, limits)?;
+
+    let on_corners = |matrix: &Matrix| corners.apply_transposed(&matrix.apply_transposed(&source.chart));
+    let slopes = step.digits.iter().map(on_corners).collect_vec();
+    let direction = slopes.first().cloned().map_or_else(|| vec![Int::ZERO; n], vector::primitive);
+    let common =
+        slopes.iter().all(|slope| vector::primitive(slope.clone()) == direction && slope.iter().all(Int::is_positive));
+    require!(common, "the digits of a step do not have one modulus that is positive on the closed cone");
+    let contents = slopes.iter().map(|slope| vector::content(slope)).collect_vec();
+    let weights: Option<Vec<i64>> = vector::primitive(contents.clone())
+        .iter()
+        .map(|weight| weight.to_i64().filter(|weight| *weight <= 1 << 10))
+        .collect();
+    let weights = weights.ok_or_else(|| Refusal::new("the digits of a step have weights of very different sizes"))?;
+    let denominator = &source.denominator * &target.chart[left_out].pow(2);
+    Ok(Family {
+        numerator,
+        denominator,
+        base: on_corners(&step.base),
+        unit: vector::scaled(&vector::content(&contents), &direction),
+        weights,
+    })
+}
