@@ -5,6 +5,7 @@ use mcf_exact::vector::to_f64;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
+#[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
@@ -31,18 +32,24 @@ impl Rows {
         Rows { width: matrix.size(), entries: matrix.entries().iter().map(|entry| entry.to_f64() * factor).collect() }
     }
 
+    /// The matrix over a denominator, also where both are beyond the range of doubles.
+    pub(crate) fn over(matrix: &Matrix, denominator: &mcf_core::Int) -> Rows {
+        Rows {
+            width: matrix.size(),
+            entries: matrix
+                .entries()
+                .iter()
+                .map(|entry| mcf_core::Rational::new(entry.clone(), denominator.clone()).to_f64())
+                .collect(),
+        }
+    }
+
     pub(crate) fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.entries.chunks_exact(self.width)
     }
 
     pub(crate) fn apply(&self, x: &[f64]) -> Vec<f64> {
         self.rows().map(|row| dot(row, x)).collect()
-    }
-
-    pub(crate) fn apply_in_place(&self, x: &mut [f64]) {
-        let mut old = [0.0; mcf_core::limits::MAX_COORDINATES];
-        old[..x.len()].copy_from_slice(x);
-        x.iter_mut().zip(self.rows()).for_each(|(entry, row)| *entry = dot(row, &old));
     }
 
     /// Σ weights[i]·row(i).
@@ -67,18 +74,6 @@ impl FloatSum {
         FloatSum(sum.terms().iter().map(|term| (term.coefficient().to_f64(), forms(term))).collect())
     }
 
-    /// The same sum as a function of the weights of `rays`. The forms then have no negative entries, so nothing cancels.
-    pub(crate) fn on_rays(&self, rays: &Rows) -> FloatSum {
-        FloatSum(
-            self.0
-                .iter()
-                .map(|(coefficient, forms)| {
-                    (*coefficient, Rows::new(rays.width, forms.rows().map(|form| rays.apply(form))))
-                })
-                .collect(),
-        )
-    }
-
     pub(crate) fn value(&self, x: &[f64]) -> f64 {
         self.0
             .iter()
@@ -98,11 +93,13 @@ impl Random {
         Random(generator)
     }
 
+    #[inline(always)]
     pub(crate) fn bits(&mut self) -> u64 {
         self.0.next_u64()
     }
 
     /// Uniform in the open interval (0, 1).
+    #[inline(always)]
     pub(crate) fn uniform(&mut self) -> f64 {
         ((self.bits() >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
     }

@@ -92,6 +92,16 @@ impl Sampling {
     /// If there would be more than 10⁶ cells at a vertex, or orbits are lost.
     pub fn histogram(&self, algorithm: &Algorithm, limits: &Limits) -> Result<Histogram, NoEstimate> {
         let dynamics = Dynamics::new(algorithm, 2)?;
+        if algorithm.rule().is_none()
+            && algorithm
+                .given_graph()
+                .is_some_and(|graph| graph.vertices().any(|vertex| !graph.cone(vertex).is_non_negative()))
+        {
+            return Err(Undecided::new(
+                "a histogram is taken on the positive cone, and a cone of this graph leaves it",
+            )
+            .into());
+        }
         let d = dynamics.n - 1;
         let bins = self.bins.unwrap_or([100, 24, 8, 5, 3].get(d - 1).copied().unwrap_or(2));
         if bins == 0 || (bins as f64).powi(d as i32) > MAX_CELLS || ((bins * d) as f64).powi(d as i32) > 1e38 {
@@ -103,16 +113,19 @@ impl Sampling {
         let grid = Grid::new(&algorithm.rule().map_or_else(|| Cone::positive(d + 1), mcf_core::Rule::cone), bins);
         let (blocks, length) = warm_up::share_out(self.steps);
         let warm = warm_up::warm_up(&dynamics, self.seed, blocks, limits)?;
-        let warning = warm_up::objection(&warm);
+        let mixed =
+            crate::behaviours::groups(&crate::behaviours::of_warm_up(&warm)).is_none_or(|groups| groups.len() > 1);
+        let warning = warm_up::objection(&warm).or(mixed.then_some(NoEstimate::Mixed));
         let count = |Warm { mut block, .. }: Warm| {
             let mut counts: FxHashMap<(VertexId, u128), [u64; GROUPS]> = FxHashMap::default();
-            let mut x = Vec::new();
-            for _ in 0..length {
+            let (mut x, mut counted) = (vec![0.0; d + 1], 0);
+            while counted < length * LANES as u64 {
                 warm_up::run(&mut block, 1, 1, limits)?;
-                for lane in 0..LANES {
+                for lane in (0..LANES).filter(|&lane| block.places.at_gate[lane]) {
                     let (vertex, point) = block.position(lane);
-                    x.splice(.., point);
+                    x.iter_mut().zip(point).for_each(|(entry, value)| *entry = value);
                     counts.entry((vertex, grid.code(&x))).or_default()[lane % GROUPS] += 1;
+                    counted += 1;
                 }
             }
             Ok::<_, Undecided>(counts)
@@ -123,9 +136,11 @@ impl Sampling {
             }
             Ok(all)
         })?;
-        let steps = length * (blocks * LANES) as u64;
+        let totals: [u64; GROUPS] = std::array::from_fn(|group| counts.values().map(|own| own[group]).sum());
+        let steps = totals.iter().sum();
         let cell = |((vertex, code), counts): ((VertexId, u128), [u64; GROUPS])| {
-            let frequency = Estimate::mean(counts.iter().map(|&count| (count * GROUPS as u64) as f64 / steps as f64));
+            let frequency =
+                Estimate::ratio(counts.iter().zip(&totals).map(|(&count, &total)| (count as f64, total as f64)));
             let rays = grid.rays(code);
             let mut centre = vector::to_f64(&vector::total(d + 1, &rays));
             crate::float::normalise(&mut centre);
@@ -176,8 +191,7 @@ impl Histogram {
                     .map(|piece| (piece.cone().intersection(&region), piece.sum()))
                     .collect(),
             };
-            let integrals =
-                parts.iter().filter_map(|(part, sum)| Some(integral(sum, part.as_ref()?, None, effort, limits)));
+            let integrals = parts.iter().filter_map(|(part, sum)| Some(integral(sum, part.as_ref()?, effort, limits)));
             let share = integrals.sum::<Result<Estimate, _>>()?.divided_by(mass);
             // A rare cell's own spread says little, so its error is at least that of independent points.
             let error = cell.frequency.error.max((share.value.max(cell.frequency.value) / self.steps as f64).sqrt());

@@ -14,23 +14,30 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod behaviours;
+mod chain;
 mod cloud;
+mod entropy;
 mod estimate;
 mod evaluation;
 mod float;
-mod graph_table;
 mod histogram;
 mod lanes;
 mod lyapunov;
+mod measure;
 mod quadrature;
 mod statistics;
 mod warm_up;
 mod word_sum;
 
-pub use cloud::dual_cloud;
+pub use chain::{DualChain, Probe};
+pub use cloud::{dual_cloud, visit_cloud};
 pub use estimate::Estimate;
 pub use evaluation::Evaluator;
 pub use histogram::{Cell, Histogram, Sampling};
-pub use lyapunov::{Lyapunov, Spectrum};
-pub use statistics::{DigitFrequency, Statistics, mass, statistics};
+pub use lanes::instruction_set::check_instruction_set;
+pub use lyapunov::{Behaviour, Ground, Lyapunov, Spectrum};
+pub use measure::{ByValues, Measure, Region};
+pub use quadrature::gauss_legendre;
+pub use statistics::{DigitFrequency, Statistics, averages, mass, statistics};
 pub use warm_up::NoEstimate;

@@ -1,12 +1,18 @@
-//! Lyapunov exponents of the matrices of an algorithm, per step of its own map.
+//! Lyapunov exponents of the matrices of an algorithm, per step of its own map, and their ratios.
 
-use mcf_core::{Algorithm, Density, Limits, Undecided};
+use itertools::Itertools;
+use mcf_core::{Algorithm, Cone, Density, Limits, Rule, System, Undecided, VertexId};
 use rayon::prelude::*;
 
-use crate::lanes::LANES;
+use crate::behaviours::{self, Halves};
 use crate::lanes::dynamics::Dynamics;
+use crate::lanes::table::Leaps;
+use crate::lanes::{Growth, LANES};
 use crate::warm_up::{self, Warm};
 use crate::{Estimate, NoEstimate};
+
+/// A ratio is given only if its denominator is this many standard errors away from 0.
+const SIGNIFICANT: f64 = 10.0;
 
 /// The settings of a Monte Carlo estimate of Lyapunov exponents.
 ///
@@ -20,20 +26,42 @@ pub struct Lyapunov {
     finite: Option<bool>,
 }
 
+/// Where orbits run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Ground<'a> {
+    /// A rule, from points of a cone.
+    Rule(&'a Rule, &'a Cone),
+    /// A closed component of a graph.
+    Graph(&'a System, &'a [VertexId]),
+}
+
 /// Estimated exponents. Errors are standard errors, from the spread between independent orbits.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Spectrum {
     /// λ₁, λ₂, …, largest first.
     pub exponents: Vec<Estimate>,
-    /// 1 − λ₂/λ₁, the exponent of approximation.
+    /// 1 − λ₂/λ₁, the exponent of approximation. Its error is infinite where `ratios` is empty.
     pub approximation: Estimate,
+    /// λ₂/λ₁, λ₃/λ₁, …; none if λ₁ is not seen to differ from 0.
+    pub ratios: Vec<Estimate>,
     /// The steps that were counted, over all orbits.
     pub steps: u64,
     /// The number of independent orbits.
     pub orbits: usize,
     /// How many times an orbit was lost to rounding and started again.
     pub restarts: u64,
+}
+
+/// Orbits that behave alike.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Behaviour {
+    /// Their share of all orbits.
+    pub share: f64,
+    /// Their exponents, or why they have none.
+    pub spectrum: Result<Spectrum, NoEstimate>,
 }
 
 impl Default for Lyapunov {
@@ -68,45 +96,125 @@ impl Lyapunov {
         Lyapunov { finite: density.has_finite_mass(), ..self }
     }
 
+    /// Says that the invariant measure is known to be finite, or infinite, or that neither is known.
+    pub fn finite_mass(self, finite: Option<bool>) -> Lyapunov {
+        Lyapunov { finite, ..self }
+    }
+
     /// Runs the orbits. Memory does not depend on the number of steps.
     ///
     /// # Errors
     /// Where averages per step would look sound and not be: see [`NoEstimate`].
     pub fn estimate(&self, algorithm: &Algorithm, limits: &Limits) -> Result<Spectrum, NoEstimate> {
-        let dynamics = Dynamics::new(algorithm, self.count.clamp(2, algorithm.coordinates()))?;
-        let (blocks, length) = warm_up::share_out(self.steps);
-        let warm = warm_up::warm_up(&dynamics, self.seed, blocks, limits)?;
-        match (warm_up::objection(&warm), self.finite) {
-            (Some(collapse @ NoEstimate::Collapse(_)), _) => return Err(collapse),
-            (_, Some(false)) => return Err(NoEstimate::InfiniteMass),
-            (Some(objection), None) => return Err(objection),
-            _ => {}
-        }
-        // A start from Lebesgue measure has too few orbits in long stays at neutral points, by a share that falls like
-        // 1/time. A warm-up in proportion to the run keeps that bias of the order 1/length, below the standard error.
-        let measure = |Warm { mut block, window, .. }: Warm| {
-            warm_up::run(&mut block, (length / 16).saturating_sub(16_384), window, limits)?;
-            block.take_growth();
-            block.restarts = 0;
-            warm_up::run(&mut block, length, window, limits)?;
-            Ok((block.take_growth(), block.restarts))
-        };
-        let results: Vec<(Vec<Vec<f64>>, u64)> =
-            warm.into_par_iter().with_max_len(1).map(measure).collect::<Result<_, Undecided>>()?;
-        let orbits = || results.iter().flat_map(|result| &result.0);
-        let exponent = |k: usize| Estimate::mean(orbits().map(move |logs| logs[k] / length as f64));
-        let mut exponents: Vec<Estimate> = (0..dynamics.vectors).map(exponent).collect();
-        let ratio = exponents[1].value / exponents[0].value;
-        let residual = Estimate::mean(orbits().map(|logs| (logs[1] - ratio * logs[0]) / length as f64));
-        let approximation = Estimate::new(1.0 - ratio, residual.error / exponents[0].value.abs());
-        exponents.sort_by(|a, b| b.value.total_cmp(&a.value));
-        let restarts = results.iter().map(|result| result.1).sum();
-        Ok(Spectrum {
-            exponents,
-            approximation,
-            steps: length * (blocks * LANES) as u64,
-            orbits: blocks * LANES,
-            restarts,
-        })
+        only(self.measure(&Dynamics::new(algorithm, self.count.clamp(2, algorithm.coordinates()))?, true, limits)?)
     }
+
+    /// Runs the orbits, and gives the exponents of each group of them that behaves alike, from the largest group.
+    pub fn behaviours(&self, ground: Ground, limits: &Limits) -> Result<Vec<Behaviour>, NoEstimate> {
+        self.measure(&self.dynamics(ground, Leaps::Silent)?, true, limits)
+    }
+
+    /// Runs the orbits with each neutral cycle of a graph as one move. The ratios of the result hold whatever the mass
+    /// is, since they do not depend on how steps are counted; its exponents are per move.
+    pub fn ratios(&self, ground: Ground, limits: &Limits) -> Result<Spectrum, NoEstimate> {
+        only(self.measure(&self.dynamics(ground, Leaps::All)?, false, limits)?)
+    }
+
+    fn dynamics(&self, ground: Ground, leaps: Leaps) -> Result<Dynamics, Undecided> {
+        match ground {
+            Ground::Rule(rule, cone) => {
+                Ok(Dynamics::of_rule(rule, cone.clone(), self.count.clamp(2, rule.coordinates())))
+            }
+            Ground::Graph(system, component) => {
+                Dynamics::of_graph(system, component, leaps, self.count.clamp(2, system.coordinates()))
+            }
+        }
+    }
+
+    fn measure(&self, dynamics: &Dynamics, per_step: bool, limits: &Limits) -> Result<Vec<Behaviour>, NoEstimate> {
+        let (blocks, length) = warm_up::share_out(self.steps);
+        let warm = warm_up::warm_up(dynamics, self.seed, blocks, limits)?;
+        let early = behaviours::of_warm_up(&warm);
+        let early_groups = behaviours::groups(&early);
+        if early_groups.as_ref().is_none_or(|groups| groups.len() == 1) {
+            match (warm_up::objection(&warm), self.finite) {
+                (Some(collapse @ NoEstimate::Collapse(_)), _) => return Err(collapse),
+                (_, Some(false)) if per_step => return Err(NoEstimate::InfiniteMass),
+                (Some(objection), None) if per_step => return Err(objection),
+                _ => {}
+            }
+        }
+        let run = |warm: Warm| halves(warm, length, limits);
+        let results: Vec<(Vec<Halves>, u64)> =
+            warm.into_par_iter().with_max_len(1).map(run).collect::<Result<_, Undecided>>()?;
+        let restarts = results.iter().map(|result| result.1).sum();
+        let orbits = results.into_iter().flat_map(|result| result.0).collect_vec();
+        // The longer of the two runs tells the orbits apart. Under an infinite measure they differ in pace, not in kind.
+        let groups = if length > 8_192 { behaviours::groups(&orbits) } else { early_groups };
+        let groups = if per_step {
+            groups.ok_or(NoEstimate::Mixed)?
+        } else {
+            groups.unwrap_or_else(|| vec![(0..orbits.len()).collect()])
+        };
+        let behaviour = |group: &Vec<usize>| {
+            let stalled = group.iter().filter(|&&orbit| warm_up::is_stalled(&early[orbit][1])).count() as f64
+                / group.len() as f64;
+            let whole = group
+                .iter()
+                .sorted()
+                .map(|&orbit| behaviours::joined(&orbits[orbit][0], &orbits[orbit][1]))
+                .collect_vec();
+            let lingers = groups.len() > 1 && stalled > 0.1;
+            Behaviour {
+                share: group.len() as f64 / orbits.len() as f64,
+                spectrum: if lingers { Err(NoEstimate::Lingering(stalled)) } else { spectrum(&whole, restarts) },
+            }
+        };
+        Ok(groups.iter().map(behaviour).collect())
+    }
+}
+
+fn only(behaviours: Vec<Behaviour>) -> Result<Spectrum, NoEstimate> {
+    behaviours.into_iter().exactly_one().map_err(|_| NoEstimate::Mixed)?.spectrum
+}
+
+/// Runs about `length` steps in each lane, and gives what each orbit did and the number of restarts.
+fn halves(Warm { mut block, window, .. }: Warm, length: u64, limits: &Limits) -> Result<(Vec<Halves>, u64), Undecided> {
+    // A start from Lebesgue measure has too few orbits in long stays at neutral points, by a share that falls like
+    // 1/time. A warm-up in proportion to the run keeps that bias of the order 1/length, below the standard error.
+    warm_up::run(&mut block, (length / 16).saturating_sub(16_384), window, limits)?;
+    block.take_growth();
+    block.restarts = 0;
+    let mut parts = Vec::new();
+    for wanted in [length / 2, length - length / 2] {
+        // Where a step is several moves, the rest is made up in ever shorter runs.
+        let mut rounds = 0..100_000;
+        while block.steps() < wanted * LANES as u64 && rounds.next().is_some() {
+            let missing = (wanted * LANES as u64 - block.steps()).div_ceil(LANES as u64);
+            warm_up::run(&mut block, missing, window, limits)?;
+        }
+        parts.push(block.take_growth());
+    }
+    Ok((parts[0].iter().cloned().zip(parts[1].iter().cloned()).map(<[Growth; 2]>::from).collect(), block.restarts))
+}
+
+fn spectrum(orbits: &[Growth], restarts: u64) -> Result<Spectrum, NoEstimate> {
+    let steps: u64 = orbits.iter().map(|orbit| orbit.steps).sum();
+    if steps == 0 {
+        return Err(NoEstimate::NoReturn(1.0));
+    }
+    // Doubles lose about a unit in the last place at each step, however well the orbits agree.
+    let per_step =
+        |k: usize| Estimate::ratio(orbits.iter().map(|orbit| (orbit.logs[k], orbit.steps as f64))).at_least(1e-14);
+    let (order, exponents): (Vec<usize>, Vec<Estimate>) =
+        (0..orbits[0].logs.len()).map(|k| (k, per_step(k))).sorted_by(|a, b| b.1.value.total_cmp(&a.1.value)).unzip();
+    let mut ratios = Vec::new();
+    if exponents[0].value.abs() > SIGNIFICANT * exponents[0].error {
+        ratios.extend(order[1..].iter().map(|&k| {
+            Estimate::ratio(orbits.iter().map(|orbit| (orbit.logs[k], orbit.logs[order[0]]))).at_least(1e-14)
+        }));
+    }
+    let approximation =
+        ratios.first().map_or(Estimate::new(1.0, f64::INFINITY), |ratio| Estimate::new(1.0 - ratio.value, ratio.error));
+    Ok(Spectrum { exponents, approximation, ratios, steps, orbits: orbits.len(), restarts })
 }

@@ -1,23 +1,30 @@
-//! Integrals of a sum of terms over a cone, which do not depend on the section because the degree is −n.
+//! Integrals over a cone of functions of degree −n, which do not depend on the section.
 //!
 //! A density has poles on the boundary. On the sector where the weights of a simplex's rays are in one order, put them
 //! equal to 1, t₁, t₁t₂, …: each form is then a monomial times a positive polynomial, and where the integral converges the
-//! Jacobian cancels the monomials (Hepp's sectors). The integrand is analytic on the cube, so Gauss-Legendre rules
-//! converge geometrically. In high dimension, where they are too costly, the sectors are sampled at random.
+//! Jacobian cancels the monomials (Hepp's sectors). A peak is a polynomial whose constant term is small. So the rays are
+//! first scaled to balance the forms, and each tₖ is then cut into panels down to the scale of the narrowest peak that
+//! is left. On each panel the integrand is analytic, and Gauss-Legendre rules converge geometrically. In high dimension,
+//! where they are too costly, sectors and panels are sampled at random.
 
 use itertools::Itertools;
-use mcf_core::{Cone, Limits, Sum, Undecided};
+use mcf_core::{Cone, Int, Limits, Rational, Sum, Undecided};
 use mcf_exact::matrix;
 use mcf_exact::triangulation::triangulate;
-use mcf_exact::vector;
+use mcf_exact::vector::{self, Vector};
 use nalgebra::DMatrix;
 
 use crate::Estimate;
-use crate::float::{FloatSum, Random, Rows};
+use crate::float::{Random, Rows, dot};
+
+/// Each panel ends this many times further from 0 than it begins.
+const GRADING: f64 = 6.0;
+/// The highest order of a rule.
+const MAX_ORDER: usize = 20;
 
 /// How many terms one integral may evaluate.
 #[derive(Clone, Copy)]
-pub(crate) struct Effort(f64);
+pub(crate) struct Effort(pub(crate) f64);
 
 impl Effort {
     /// The effort of each of `integrals` integrals.
@@ -26,67 +33,201 @@ impl Effort {
     }
 }
 
-/// A factor of the integrand, as a function of the point.
-pub(crate) type Weight<'a> = &'a (dyn Fn(&[f64]) -> f64 + Sync);
+/// A simplex whose rays have been scaled. Functions on it take the weights of its rays.
+pub(crate) struct Simplex {
+    rays: Vec<Vector>,
+    scales: Vec<f64>,
+}
 
-/// The integral of `weight·sum` over `cone`, where that converges. The error is the gap to a coarser rule, or three
-/// standard errors of the random sample.
-pub(crate) fn integral(
-    sum: &Sum,
-    cone: &Cone,
-    weight: Option<Weight>,
-    effort: Effort,
-    limits: &Limits,
-) -> Result<Estimate, Undecided> {
+impl Simplex {
+    /// A form as a function of the weights. For a form that is positive on the simplex, nothing cancels there.
+    pub(crate) fn form(&self, form: &[Int]) -> Vec<f64> {
+        self.rays.iter().zip(&self.scales).map(|(ray, scale)| vector::dot(form, ray).to_f64() * scale).collect()
+    }
+
+    /// The matrix whose combinations are the points.
+    pub(crate) fn points(&self) -> Rows {
+        Rows::new(
+            self.rays.len(),
+            self.rays
+                .iter()
+                .zip(&self.scales)
+                .map(|(ray, scale)| ray.iter().map(|entry| entry.to_f64() * scale).collect_vec()),
+        )
+    }
+
+    pub(crate) fn sum(&self, sum: &Sum) -> impl Fn(&[f64]) -> f64 + use<> {
+        let term = |term: &mcf_core::Term| {
+            (
+                term.coefficient().to_f64(),
+                Rows::new(self.rays.len(), term.forms().iter().map(|form| self.form(form.coefficients()))),
+            )
+        };
+        let terms = sum.terms().iter().map(term).collect_vec();
+        move |weights| {
+            terms
+                .iter()
+                .map(|(coefficient, forms)| coefficient / forms.rows().map(|form| dot(form, weights)).product::<f64>())
+                .sum()
+        }
+    }
+
+    /// Scales the rays so that the entries of each form are as near one another as they can be (Sinkhorn's method,
+    /// with geometric means).
+    fn balanced(rays: Vec<Vector>, forms: &[Vector]) -> Simplex {
+        let logs = forms
+            .iter()
+            .map(|form| rays.iter().map(|ray| libm::log(vector::dot(form, ray).to_f64())).collect_vec())
+            .collect_vec();
+        let mean = |values: &mut dyn Iterator<Item = f64>| {
+            let (sum, count) = values
+                .filter(|value| value.is_finite())
+                .fold((0.0, 0.0_f64), |(sum, count), value| (sum + value, count + 1.0));
+            sum / count.max(1.0)
+        };
+        let mut shifts = vec![0.0; rays.len()];
+        for _ in 0..20 {
+            let levels =
+                logs.iter().map(|row| mean(&mut row.iter().zip(&shifts).map(|(log, shift)| log + shift))).collect_vec();
+            shifts = (0..rays.len())
+                .map(|ray| mean(&mut logs.iter().zip(&levels).map(|(row, level)| level - row[ray])))
+                .collect();
+        }
+        Simplex { rays, scales: shifts.into_iter().map(libm::exp).collect() }
+    }
+}
+
+/// The integral of `sum` over `cone`, where that converges.
+pub(crate) fn integral(sum: &Sum, cone: &Cone, effort: Effort, limits: &Limits) -> Result<Estimate, Undecided> {
     if sum.terms().is_empty() {
         return Ok(Estimate::default());
     }
-    let (simplices, terms) = (triangulate(cone)?.collect_vec(), FloatSum::new(sum));
-    let points = effort.0 / (sum.terms().len() * simplices.len()) as f64;
-    let one = |rays: &Vec<vector::Vector>| {
-        let (n, sizes) = (rays.len(), rays.iter().map(|ray| vector::size(ray).to_f64()).collect_vec());
-        let volume = matrix::from_columns(rays).determinant().abs().to_f64() / sizes.iter().product::<f64>();
-        let rays = Rows::new(
-            n,
-            rays.iter().zip(&sizes).map(|(ray, size)| ray.iter().map(|entry| entry.to_f64() / size).collect_vec()),
-        );
-        let terms = terms.on_rays(&rays);
-        let integrand =
-            |weights: &[f64]| terms.value(weights) * weight.map_or(1.0, |weight| weight(&rays.combination(weights)));
-        Ok(over_simplex(n, &integrand, points, limits)?.scaled(volume))
-    };
-    simplices.iter().map(one).sum()
+    integral_of(&forms(sum), cone, effort.0 / sum.terms().len() as f64, |simplex| simplex.sum(sum), limits)
 }
 
-fn over_simplex(n: usize, integrand: Weight, points: f64, limits: &Limits) -> Result<Estimate, Undecided> {
+pub(crate) fn forms(sum: &Sum) -> Vec<Vector> {
+    sum.terms().iter().flat_map(|term| term.forms()).unique().map(|form| form.coefficients().to_vec()).collect()
+}
+
+/// The integral of a function from about `points` values. It is analytic where none of `forms` vanishes, and they are
+/// non-negative on `cone`. The error is the gap to a coarser rule, or four standard errors of the random sample.
+pub(crate) fn integral_of<F: Fn(&[f64]) -> f64>(
+    forms: &[Vector],
+    cone: &Cone,
+    points: f64,
+    on_simplex: impl Fn(&Simplex) -> F,
+    limits: &Limits,
+) -> Result<Estimate, Undecided> {
+    let (simplices, mut parts) = (triangulate(cone)?.collect_vec(), Vec::new());
+    for rays in &simplices {
+        let simplex = Simplex::balanced(rays.clone(), forms);
+        let volume = Rational::from(matrix::from_columns(rays).determinant().abs()).to_f64()
+            * simplex.scales.iter().product::<f64>();
+        let peaks = Peaks::new(rays.len(), forms.iter().map(|form| simplex.form(form)).collect());
+        parts
+            .push(over_simplex(&peaks, &on_simplex(&simplex), points / simplices.len() as f64, limits)?.scaled(volume));
+    }
+    let total: Estimate = parts.into_iter().sum();
+    if total.value.is_finite() && total.error.is_finite() {
+        Ok(total)
+    } else {
+        Err(Undecided::new("an integral is outside the range of doubles"))
+    }
+}
+
+/// The forms whose entries are far enough apart to make a peak.
+struct Peaks {
+    n: usize,
+    forms: Vec<Vec<f64>>,
+}
+
+impl Peaks {
+    fn new(n: usize, mut forms: Vec<Vec<f64>>) -> Peaks {
+        forms.retain(|form| {
+            form.iter()
+                .filter(|entry| **entry > 0.0)
+                .minmax()
+                .into_option()
+                .is_some_and(|(least, most)| *most > GRADING * least)
+        });
+        Peaks { n, forms }
+    }
+
+    /// The number of panels of each tₖ in a sector. A form is near its leading term while tₖ is below the ratio of that
+    /// term to the largest one from k on.
+    fn panels(&self, ordering: &[usize]) -> Vec<usize> {
+        let mut ratios = vec![1.0_f64; self.n - 1];
+        for form in &self.forms {
+            let Some(first) = ordering.iter().position(|&ray| form[ray] > 0.0) else { continue };
+            let mut largest: f64 = 0.0;
+            for k in (first + 1..self.n).rev() {
+                largest = largest.max(form[ordering[k]]);
+                ratios[k - 1] = ratios[k - 1].max(largest / form[ordering[first]]);
+            }
+        }
+        ratios
+            .into_iter()
+            .map(|ratio| (libm::ceil(libm::log(ratio) / libm::log(GRADING)) as usize).clamp(1, 400))
+            .collect()
+    }
+}
+
+/// The ends of a panel; the last one begins at 0.
+fn panel(index: usize, count: usize) -> (f64, f64) {
+    let high = libm::pow(GRADING, -(index as f64));
+    (if index + 1 == count { 0.0 } else { high / GRADING }, high)
+}
+
+fn over_simplex(
+    peaks: &Peaks,
+    integrand: &impl Fn(&[f64]) -> f64,
+    points: f64,
+    limits: &Limits,
+) -> Result<Estimate, Undecided> {
+    let n = peaks.n;
     let sectors: f64 = (1..=n).map(|k| k as f64).product();
-    let order = (libm::pow(points / sectors, 1.0 / (n - 1) as f64) as usize).min(20);
-    if order >= 4 {
-        let (fine, coarse) =
-            (product_rule(n, order, integrand, limits)?, product_rule(n, order * 3 / 4, integrand, limits)?);
-        return Ok(Estimate::new(fine, (fine - coarse).abs() + 1e-13 * fine.abs()));
+    let order_for = |boxes: f64, points: f64| (libm::pow(points / boxes, 1.0 / (n - 1) as f64) as usize).min(MAX_ORDER);
+    if order_for(sectors, points) >= 4 {
+        let boxes: f64 = (0..n)
+            .permutations(n)
+            .map(|ordering| peaks.panels(&ordering).into_iter().map(|count| count as f64).product::<f64>())
+            .sum();
+        // Peaks get more effort than a smooth function.
+        let order = order_for(boxes, points * (boxes / sectors).min(10.0));
+        if order >= 4 {
+            let [fine, coarse] =
+                [order, (order * 3 / 4).min(order - 2)].map(|order| product_rule(peaks, order, integrand, limits));
+            let (fine, coarse) = (fine?, coarse?);
+            return Ok(Estimate::new(fine.0, (fine.0 - coarse.0).abs() + 1e-13 * fine.1));
+        }
     }
     let (mut random, mut ordering, mut weights) = (Random::new(0, 0), (0..n).collect_vec(), vec![1.0; n]);
-    let batch = (points / 64.0).clamp(16.0, 1e4) as usize;
+    let batch = (points / 64.0).clamp(if peaks.forms.is_empty() { 16.0 } else { 512.0 }, 1e4) as usize;
     let mut sample = || {
         (1..n).for_each(|k| ordering.swap(k, (random.bits() % (k as u64 + 1)) as usize));
         // Drawing tₖ with the density of the Jacobian makes the weights uniform; the square root of that density is
         // enough to keep the variance finite at the poles.
-        let nodes = (1..n).map(|k| {
-            let power = (n - k + 1) as f64 / 2.0;
+        let nodes = peaks.panels(&ordering).into_iter().zip(1..).map(|(count, k)| {
+            let (low, high) = panel(if count > 1 { (random.bits() % count as u64) as usize } else { 0 }, count);
+            let power = if low > 0.0 { 1.0 } else { (n - k + 1) as f64 / 2.0 };
             let t = libm::pow(random.uniform(), 1.0 / power);
-            (t, libm::pow(t, 1.0 - power) / power)
+            (low + (high - low) * t, (high - low) * count as f64 * libm::pow(t, 1.0 - power) / power)
         });
         at_node(&ordering, nodes, &mut weights, integrand)
     };
     let batches =
         (0..64).map(|_| limits.advance(1).map(|()| (0..batch).map(|_| sample()).sum::<f64>() * sectors / batch as f64));
     let mean = Estimate::mean(batches.collect::<Result<Vec<_>, _>>()?.into_iter());
-    Ok(Estimate::new(mean.value, 3.0 * mean.error))
+    Ok(Estimate::new(mean.value, 4.0 * mean.error))
 }
 
 /// The integrand times the Jacobian and the weights of the nodes, in the sector `ordering`.
-fn at_node(ordering: &[usize], nodes: impl Iterator<Item = (f64, f64)>, weights: &mut [f64], integrand: Weight) -> f64 {
+fn at_node(
+    ordering: &[usize],
+    nodes: impl Iterator<Item = (f64, f64)>,
+    weights: &mut [f64],
+    integrand: &impl Fn(&[f64]) -> f64,
+) -> f64 {
     let (mut weight, mut factor) = (1.0, 1.0);
     weights[ordering[0]] = weight;
     for (&ray, (t, node_weight)) in ordering[1..].iter().zip(nodes) {
@@ -97,21 +238,43 @@ fn at_node(ordering: &[usize], nodes: impl Iterator<Item = (f64, f64)>, weights:
     factor * integrand(weights)
 }
 
-fn product_rule(n: usize, order: usize, integrand: Weight, limits: &Limits) -> Result<f64, Undecided> {
-    let (rule, mut weights) = (gauss_legendre(order), vec![1.0; n]);
-    let sector = |ordering: Vec<usize>| {
-        limits.advance(1)?;
-        let point = |index: usize| {
-            let digits = std::iter::successors(Some(index), |rest| Some(rest / order));
-            at_node(&ordering, digits.map(|digit| rule[digit % order]), &mut weights, integrand)
+/// The sum, and the sum of the absolute values.
+fn product_rule(
+    peaks: &Peaks,
+    order: usize,
+    integrand: &impl Fn(&[f64]) -> f64,
+    limits: &Limits,
+) -> Result<(f64, f64), Undecided> {
+    let (rule, mut weights, mut total) = (gauss_legendre(order), vec![1.0; peaks.n], (0.0, 0.0));
+    for ordering in (0..peaks.n).permutations(peaks.n) {
+        let on_panels = |count: usize| {
+            (0..count)
+                .map(|index| panel(index, count))
+                .cartesian_product(&rule)
+                .map(|((low, high), node)| (low + (high - low) * node.0, (high - low) * node.1))
+                .collect_vec()
         };
-        Ok((0..order.pow(n as u32 - 1)).map(point).sum::<f64>())
-    };
-    (0..n).permutations(n).map(sector).sum()
+        let rules = peaks.panels(&ordering).into_iter().map(on_panels).collect_vec();
+        let mut sector = (0.0, 0.0);
+        for index in 0..rules.iter().map(Vec::len).product() {
+            if index % 256 == 0 {
+                limits.advance(1)?;
+            }
+            let nodes = rules.iter().scan(index, |rest, own| {
+                let node = own[*rest % own.len()];
+                *rest /= own.len();
+                Some(node)
+            });
+            let value = at_node(&ordering, nodes, &mut weights, integrand);
+            sector = (sector.0 + value, sector.1 + value.abs());
+        }
+        total = (total.0 + sector.0, total.1 + sector.1);
+    }
+    Ok(total)
 }
 
-/// The nodes and weights on (0, 1), by Golub and Welsch: from the spectrum of the Jacobi matrix.
-fn gauss_legendre(order: usize) -> Vec<(f64, f64)> {
+/// The nodes and weights of Gauss and Legendre's rule on (0, 1), by Golub and Welsch: from the spectrum of the Jacobi matrix.
+pub fn gauss_legendre(order: usize) -> Vec<(f64, f64)> {
     let coupling = |k: usize| k as f64 / ((4 * k * k - 1) as f64).sqrt();
     let spectrum = DMatrix::from_fn(order, order, |i, j| if i.abs_diff(j) == 1 { coupling(i.max(j)) } else { 0.0 })
         .symmetric_eigen();

@@ -1,11 +1,12 @@
-//! What a proved density of finite mass gives by quadrature: its mass, the entropy, λ₁ and the frequency of each branch.
+//! Averages under an invariant measure of finite mass: the entropy, λ₁ and the frequency of each branch.
 
+use itertools::Itertools;
+use mcf_core::density::chart::Sheet;
 use mcf_core::rule::cases::{cases, cells};
-use mcf_core::{Cone, Density, EdgeId, Int, Kind, Limits, Matrix, Piece, Rule, Sum, Undecided};
+use mcf_core::{Cone, Density, EdgeId, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
 
 use crate::Estimate;
-use crate::float::Rows;
-use crate::quadrature::{Effort, integral};
+use crate::measure::{Measure, Region};
 
 /// The largest quotient of a `mod` that gets a frequency of its own.
 const MAX_QUOTIENT: i64 = 3;
@@ -20,7 +21,7 @@ pub struct Statistics {
     pub mass: Estimate,
     /// The entropy per step, by Rokhlin's formula: the mean logarithm of the Jacobian.
     pub entropy: Estimate,
-    /// The first Lyapunov exponent per step.
+    /// The first Lyapunov exponent per step. It is infinite, with the error 0, where its integral diverges.
     pub first_exponent: Estimate,
     /// For a rule, the frequency of each branch; for a graph, that of each edge among the steps. It is `None` for an edge
     /// that does not end a step.
@@ -37,44 +38,20 @@ pub struct DigitFrequency {
     pub branch: usize,
     /// The quotient of each `mod`.
     pub quotients: Vec<Int>,
+    /// The case taken in each later stage that has several.
+    pub cases: Vec<usize>,
     /// Coordinate k of the result was coordinate `order[k]` before sorting.
     pub order: Vec<usize>,
     /// How often it occurs.
     pub frequency: Estimate,
 }
 
-fn total<'a>(
-    parts: impl IntoIterator<Item = (&'a Sum, &'a Cone)>,
-    effort: Effort,
-    limits: &Limits,
-) -> Result<Estimate, Undecided> {
-    parts.into_iter().map(|(sum, cone)| integral(sum, cone, None, effort, limits)).sum()
-}
-
-fn section_mass(density: &Density, limits: &Limits) -> Result<Estimate, Undecided> {
-    let section = density.section();
-    total(
-        section.iter().filter_map(|(vertex, cone)| Some((density.at(*vertex)?, cone))),
-        Effort::shared(section.len()),
-        limits,
-    )
-}
-
 /// The total mass of a density: in the rule's coordinates if there is a rule, and else over the return set. `None` if it
 /// is infinite, which is decided exactly, or if the density is not rational.
 ///
-/// The error is the gap between two Gauss-Legendre rules or, in high dimension, three standard errors of a sample.
+/// The error is the gap between two Gauss-Legendre rules or, in high dimension, four standard errors of a sample.
 pub fn mass(density: &Density, limits: &Limits) -> Result<Option<Estimate>, Undecided> {
-    if density.kind() != Kind::Rational || density.has_finite_mass() != Some(true) {
-        return Ok(None);
-    }
-    match density.formula() {
-        Some(pieces) => {
-            total(pieces.iter().map(|piece| (piece.sum(), piece.cone())), Effort::shared(pieces.len()), limits)
-                .map(Some)
-        }
-        None => section_mass(density, limits).map(Some),
-    }
+    crate::measure::exact_mass(density, limits)
 }
 
 /// The averages of a density; `None` where [`mass`] is. Errors are of the same kind as there.
@@ -87,91 +64,138 @@ pub fn mass(density: &Density, limits: &Limits) -> Result<Option<Estimate>, Unde
 /// assert!((statistics.mass.value - 2f64.ln()).abs() < 1e-12);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+/// Also if it is not known that almost every orbit comes back to the return set.
 pub fn statistics(density: &Density, limits: &Limits) -> Result<Option<Statistics>, Undecided> {
     let Some(mass) = mass(density, limits)? else { return Ok(None) };
-    let (system, n) = (density.system(), density.system().coordinates() as f64);
-    let on_section = if density.rule().is_some() { section_mass(density, limits)? } else { mass };
-    let effort = Effort::shared(system.edges().len());
-    // The logarithms along a return path add up, so the integral runs over all edges, also where their mass is infinite.
-    let (mut expansions, mut volumes, mut edges) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, edge) in system.edges().iter().enumerate() {
-        let arriving = density.at(edge.source()).map(|sum| sum.pulled_back(edge.matrix())).unwrap_or_default();
-        let (target, matrix, log_volume) =
-            (system.cone(edge.target()), Rows::of(edge.matrix(), 1.0), libm::log(edge.volume().to_f64()));
-        let ones = matrix.combination(&vec![1.0; system.coordinates()]);
-        let jacobian = |x: &[f64]| n * libm::log(crate::float::dot(&ones, x) / x.iter().sum::<f64>()) - log_volume;
-        expansions.push(integral(&arriving, target, Some(&jacobian), effort, limits)?);
-        if density.rule().is_none() {
-            let ends_step = system.ends_step(EdgeId::new(index));
-            let share = if ends_step || log_volume > 0.0 {
-                integral(&arriving, target, None, effort, limits)?.divided_by(mass)
-            } else {
-                Estimate::default()
-            };
-            volumes.push(share.scaled(log_volume));
-            edges.push(ends_step.then_some(share));
-        }
+    if !density.is_known_to_return(limits) {
+        limits.advance(0)?;
+        return Err(Undecided::new(
+            "it is not known that almost every orbit comes back to the return set, so there is no return map to integrate",
+        ));
     }
-    let entropy = expansions.into_iter().sum::<Estimate>().divided_by(on_section);
-    let (branches, digits) = match density.rule().zip(density.formula()) {
-        Some((rule, pieces)) => {
-            let shares = branch_shares(rule, pieces, mass, limits)?;
-            let log_volume = |branch: &mcf_core::Branch| {
-                n * libm::log(branch.denominator().to_f64()) - libm::log(branch.matrix().determinant().abs().to_f64())
-            };
-            volumes.extend(shares.iter().zip(rule.branches()).map(|(share, branch)| share.scaled(log_volume(branch))));
-            (shares.into_iter().map(Some).collect(), digits(rule, pieces, mass, limits)?)
-        }
-        None => (edges, Vec::new()),
-    };
-    let first_exponent = volumes.into_iter().chain([entropy]).sum::<Estimate>().scaled(1.0 / n);
-    Ok(Some(Statistics { mass, entropy, first_exponent, branches, digits }))
+    let averages = averages(density, density.system(), density.rule().map(|rule| (rule, density.sheets())), limits)?;
+    Ok(Some(Statistics { mass, ..averages }))
 }
 
-fn branch_shares(rule: &Rule, pieces: &[Piece], mass: Estimate, limits: &Limits) -> Result<Vec<Estimate>, Undecided> {
-    if rule.branches().len() == 1 {
-        return Ok(vec![Estimate::new(1.0, 0.0)]);
-    }
-    let mut parts = Vec::new();
-    for piece in pieces {
-        let cases = cases(rule, piece.cone().clone(), &Matrix::identity(rule.coordinates()));
-        parts.extend(
-            cases
-                .ok_or_else(|| Undecided::new("the rule has too many cases"))?
-                .into_iter()
-                .map(|case| (piece.sum(), case)),
-        );
-    }
-    let share = |branch: usize| {
-        let own = parts.iter().filter(|(_, case)| case.branch == Some(branch)).map(|(sum, case)| (*sum, &case.cone));
-        Ok(total(own, Effort::shared(parts.len()), limits)?.divided_by(mass))
+/// The averages under any measure on a graph, with the mass 1. `rule` comes with the way in which the graph lies over it.
+pub fn averages(
+    measure: &impl Measure,
+    system: &System,
+    rule: Option<(&Rule, &[Sheet])>,
+    limits: &Limits,
+) -> Result<Statistics, Undecided> {
+    let mut statistics = Statistics {
+        mass: Estimate::new(1.0, 0.0),
+        entropy: Estimate::default(),
+        first_exponent: Estimate::default(),
+        branches: Vec::new(),
+        digits: Vec::new(),
     };
-    (0..rule.branches().len()).map(share).collect()
+    let mut volumes = match rule {
+        Some((rule, sheets)) => of_rule(measure, rule, sheets, &mut statistics, limits)?,
+        None => of_graph(measure, system, &mut statistics, limits)?,
+    };
+    // The entropy is n·λ₁, less the mean of log |det M|.
+    volumes.push(statistics.entropy);
+    statistics.first_exponent = volumes.into_iter().sum::<Estimate>().scaled(1.0 / system.coordinates() as f64);
+    if statistics.first_exponent.value.is_infinite() {
+        statistics.first_exponent.error = 0.0;
+    }
+    Ok(statistics)
 }
 
-fn digits(rule: &Rule, pieces: &[Piece], mass: Estimate, limits: &Limits) -> Result<Vec<DigitFrequency>, Undecided> {
-    let all = cells(rule, rule.cone(), &Matrix::identity(rule.coordinates()), MAX_QUOTIENT)
+/// Fills in the entropy and the frequencies, and returns the parts of the mean of log |det M|.
+fn of_graph(
+    measure: &impl Measure,
+    system: &System,
+    statistics: &mut Statistics,
+    limits: &Limits,
+) -> Result<Vec<Estimate>, Undecided> {
+    let counted = crate::entropy::counted_edges(system, &measure.components());
+    let cylinder = |edge: EdgeId| vec![(system.edge(edge).source(), system.cylinder(edge))];
+    let wanted = counted.into_iter().filter(|&edge| system.ends_step(edge) || !system.edge(edge).volume().is_one());
+    let (finite, infinite): (Vec<EdgeId>, Vec<EdgeId>) =
+        wanted.partition(|&edge| system.ends_step(edge) || measure.is_finite_on(&cylinder(edge)[0]));
+    let section: Region = system.section();
+    let (entropy, shares) =
+        measure.entropy_and_shares(&section, &finite.iter().map(|&edge| cylinder(edge)).collect_vec(), limits)?;
+    statistics.entropy = entropy;
+    statistics.branches = (0..system.edges().len())
+        .map(|edge| system.ends_step(EdgeId::new(edge)).then_some(Estimate::default()))
+        .collect();
+    let mut volumes = infinite.iter().map(|_| Estimate::new(f64::INFINITY, 0.0)).collect_vec();
+    for (&edge, share) in finite.iter().zip(shares) {
+        if system.ends_step(edge) {
+            statistics.branches[edge.index()] = Some(share);
+        }
+        volumes.push(share.scaled(libm::log(system.edge(edge).volume().to_f64())));
+    }
+    Ok(volumes)
+}
+
+fn of_rule(
+    measure: &impl Measure,
+    rule: &Rule,
+    sheets: &[Sheet],
+    statistics: &mut Statistics,
+    limits: &Limits,
+) -> Result<Vec<Estimate>, Undecided> {
+    let on_graph = |cone: &Cone| -> Region {
+        let part = |sheet: &Sheet| -> Option<(VertexId, Cone)> {
+            Some((sheet.vertex, sheet.cone.intersection(cone)?.image(&sheet.matrix)?))
+        };
+        sheets.iter().filter_map(part).collect()
+    };
+    let (identity, count) = (Matrix::identity(rule.coordinates()), rule.branches().len());
+    let mut regions: Vec<Region> = vec![Vec::new(); if count > 1 { count } else { 0 }];
+    for case in cases(rule, rule.cone(), &identity).ok_or_else(|| Undecided::new("the rule has too many cases"))? {
+        if let Some(region) = case.branch.and_then(|branch| regions.get_mut(branch)) {
+            region.extend(on_graph(&case.cone));
+        }
+    }
+    let first_digit = regions.len();
+    let few = rule.branches().iter().all(|branch| branch.reductions().len() <= 3);
+    for cell in few
+        .then(|| cells(rule, rule.cone(), &identity, MAX_QUOTIENT))
+        .flatten()
         .filter(|all| all.len() <= MAX_DIGITS)
-        .unwrap_or_default();
-    let effort = Effort::shared(all.len() * pieces.len());
-    let mut digits: Vec<DigitFrequency> = Vec::new();
-    for cell in all {
-        let parts: Vec<(&Sum, Cone)> =
-            pieces.iter().filter_map(|piece| Some((piece.sum(), piece.cone().intersection(&cell.cone)?))).collect();
-        let frequency = total(parts.iter().map(|(sum, cone)| (*sum, cone)), effort, limits)?.divided_by(mass);
-        match digits
-            .iter_mut()
-            .find(|digit| (digit.branch, &digit.quotients, &digit.order) == (cell.branch, &cell.quotients, &cell.order))
-        {
-            Some(digit) => digit.frequency = [digit.frequency, frequency].into_iter().sum(),
-            None if parts.is_empty() => {}
-            None => digits.push(DigitFrequency {
-                branch: cell.branch,
-                quotients: cell.quotients,
-                order: cell.order,
-                frequency,
-            }),
+        .unwrap_or_default()
+    {
+        let digit = DigitFrequency {
+            branch: cell.branch,
+            quotients: cell.quotients,
+            cases: cell.cases,
+            order: cell.order,
+            frequency: Estimate::default(),
+        };
+        let region = on_graph(&cell.cone);
+        match statistics.digits.iter().position(|known| *known == digit) {
+            Some(position) => regions[first_digit + position].extend(region),
+            None if region.is_empty() => {}
+            None => {
+                statistics.digits.push(digit);
+                regions.push(region);
+            }
         }
     }
-    Ok(digits)
+    let (entropy, shares) = measure.entropy_and_shares(&on_graph(&rule.cone()), &regions, limits)?;
+    statistics.entropy = entropy;
+    statistics.branches = if count > 1 {
+        shares[..count].iter().copied().map(Some).collect()
+    } else {
+        vec![Some(Estimate::new(1.0, 0.0))]
+    };
+    for (digit, share) in statistics.digits.iter_mut().zip(&shares[first_digit..]) {
+        digit.frequency = *share;
+    }
+    let mut volumes = Vec::new();
+    for (share, branch) in statistics.branches.iter().flatten().zip(rule.branches()) {
+        let volume = branch.volume().ok_or_else(|| {
+            Undecided::new("the cases of a later stage differ in their determinants, so λ1 is not integrated")
+        })?;
+        volumes.push(share.scaled(-libm::log(volume.to_f64())));
+    }
+    Ok(volumes)
 }

@@ -4,11 +4,11 @@ use mcf_core::{Limits, Undecided};
 use rayon::prelude::*;
 
 use crate::lanes::dynamics::Dynamics;
-use crate::lanes::{Block, LANES};
+use crate::lanes::{Block, Growth, LANES};
 
 /// The logarithm of the most that directions may drift apart in an average window. Doubles have 36 to spend.
-const DRIFT: f64 = 8.0;
-const MAX_WINDOW: usize = 24;
+const DRIFT: f64 = 9.0;
+const MAX_WINDOW: usize = 32;
 const SEGMENTS: usize = 8;
 /// With a finite measure, about one segment in a thousand is spent at a neutral point. With an infinite one it is most.
 const MAX_STALLED: f64 = 0.04;
@@ -18,7 +18,7 @@ const MAX_STALLED: f64 = 0.04;
 #[non_exhaustive]
 pub enum NoEstimate {
     /// The proved density has infinite mass.
-    #[error("the proved density has infinite mass, so averages per step tend to 0, and only logarithmically")]
+    #[error("the proved density has infinite mass, so it gives no averages per step")]
     InfiniteMass,
     /// This share of the orbits came within 10⁻⁹ of a face of the cone and stayed.
     #[error("orbits collapse onto a face of the cone: {:.0}% of them ended within 1e-9 of one", .0 * 100.0)]
@@ -29,6 +29,12 @@ pub enum NoEstimate {
     /// Orbits were lost this many times while they warmed up.
     #[error("orbits were lost {0} times: the map is only partly defined, or one step uses up the precision of doubles")]
     Lost(u64),
+    /// Orbits do not all behave alike, so a mean over them is the exponent of none.
+    #[error("orbits split into several behaviours, so a mean over them would be true of none")]
+    Mixed,
+    /// This share of the orbits stayed away from the return set.
+    #[error("{:.0}% of the orbits stopped coming back to the return set, so there are no averages per return", .0 * 100.0)]
+    NoReturn(f64),
     /// A limit was reached, or the input does not allow it.
     #[error(transparent)]
     Undecided(#[from] Undecided),
@@ -38,7 +44,8 @@ pub enum NoEstimate {
 pub(crate) struct Warm<'a> {
     pub(crate) block: Block<'a>,
     pub(crate) window: usize,
-    stalled: usize,
+    /// What each orbit did in each of the later segments.
+    pub(crate) segments: Vec<Vec<Growth>>,
 }
 
 /// How `steps` steps are shared out: the number of blocks, which depends on nothing else, and the steps of each orbit.
@@ -58,7 +65,7 @@ pub(crate) fn run(block: &mut Block, steps: u64, window: usize, limits: &Limits)
 
 /// Warms up `blocks` blocks. `dynamics` carries at least one dual vector.
 pub(crate) fn warm_up<'a>(
-    dynamics: &'a Dynamics<'a>,
+    dynamics: &'a Dynamics,
     seed: u64,
     blocks: usize,
     limits: &Limits,
@@ -67,26 +74,41 @@ pub(crate) fn warm_up<'a>(
     let warm = |number: usize| {
         let mut block = Block::new(dynamics, seed, number);
         run(&mut block, 256, 1, limits)?;
-        let spread = |logs: &Vec<f64>| logs[0].abs().max(logs[0] - logs[logs.len() - 1]) / (256 * LANES) as f64;
+        let spread =
+            |Growth { logs, .. }: &Growth| logs[0].abs().max(logs[0] - logs[logs.len() - 1]) / (256 * LANES) as f64;
         let window = ((DRIFT / block.take_growth().iter().map(spread).sum::<f64>()) as usize).clamp(1, MAX_WINDOW);
-        let mut stalled = 0;
+        let mut segments = Vec::new();
         for index in 0..SEGMENTS {
             block.restarts *= u64::from(index >= SEGMENTS / 2);
             run(&mut block, segment, window, limits)?;
-            let slow = block.take_growth().iter().filter(|logs| logs[0] - logs[1] < DRIFT).count();
-            stalled += if index >= SEGMENTS / 2 { slow } else { 0 };
+            segments.push(block.take_growth());
         }
-        Ok(Warm { block, window, stalled })
+        Ok(Warm { block, window, segments: segments.split_off(SEGMENTS / 2) })
     };
     let warm: Vec<Warm> = (0..blocks).into_par_iter().map(warm).collect::<Result<_, Undecided>>()?;
     let lost: u64 = warm.iter().map(|warm| warm.block.restarts).sum();
+    let idle = share(&warm, |growth| growth.steps == 0);
+    if idle > MAX_STALLED {
+        return Err(NoEstimate::NoReturn(idle));
+    }
     if lost > 4 * blocks as u64 { Err(NoEstimate::Lost(lost)) } else { Ok(warm) }
+}
+
+/// The share of the later segments of all orbits that pass `test`.
+fn share(warm: &[Warm], test: impl Fn(&Growth) -> bool) -> f64 {
+    let segments = || warm.iter().flat_map(|warm| &warm.segments).flatten();
+    segments().filter(|growth| test(growth)).count() as f64 / segments().count() as f64
+}
+
+/// Whether a stretch of an orbit has not contracted.
+pub(crate) fn is_stalled(growth: &Growth) -> bool {
+    growth.logs[0] - growth.logs[1] < 8.0
 }
 
 /// What the warm-up says against time averages, if anything.
 pub(crate) fn objection(warm: &[Warm]) -> Option<NoEstimate> {
     let lanes = (warm.len() * LANES) as f64;
-    let stalled = warm.iter().map(|warm| warm.stalled).sum::<usize>() as f64 / (lanes * (SEGMENTS / 2) as f64);
+    let stalled = share(warm, is_stalled);
     let on_face =
         |warm: &Warm| (0..LANES).filter(|&lane| warm.block.position(lane).1.any(|entry| entry < 1e-9)).count();
     let collapsed = warm.iter().map(on_face).sum::<usize>() as f64 / lanes;

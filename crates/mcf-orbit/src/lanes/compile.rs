@@ -3,35 +3,44 @@
 //! Every branch is computed and the right one is selected. Zero entries cost nothing and equal values are computed once,
 //! so an elementary update is one instruction for each vector.
 
-use mcf_core::{EdgeId, Matrix, Rule, System, VertexId};
+use mcf_core::{EdgeId, Rule, System, VertexId};
 use mcf_exact::vector::to_f64;
 
-use super::program::{Instruction, Operation, Program};
+use super::program::{Operand, Operation, Program};
 use crate::float::Rows;
 
-/// A branch: x ↦ forward·x and a ↦ dual·a where the tests are positive, then the reductions by `mod`.
+/// A branch: x ↦ forward·x and a ↦ dual·a where the tests are positive, then the reductions by `mod`, then the stages.
 struct Branch {
     tests: Vec<Vec<f64>>,
     forward: Rows,
     dual: Rows,
     reductions: Vec<(usize, Vec<f64>)>,
+    stages: Vec<Vec<Branch>>,
+}
+
+fn of_rule(branch: &mcf_core::Branch) -> Branch {
+    let (inverse, volume) = branch.matrix().scaled_inverse().expect("branches are invertible");
+    Branch {
+        tests: branch.conditions().iter().map(|condition| to_f64(condition.form.coefficients())).collect(),
+        forward: Rows::over(branch.matrix(), branch.denominator()),
+        dual: Rows::over(
+            &mcf_exact::matrix::from_entries(
+                inverse.size(),
+                mcf_exact::vector::scaled(branch.denominator(), inverse.transpose().entries()),
+            ),
+            &volume,
+        ),
+        reductions: branch
+            .reductions()
+            .iter()
+            .map(|reduction| (reduction.coordinate, to_f64(reduction.modulus.coefficients())))
+            .collect(),
+        stages: branch.stages().iter().map(|stage| stage.iter().map(of_rule).collect()).collect(),
+    }
 }
 
 pub(super) fn rule(rule: &Rule, vectors: usize) -> Program {
-    let branch = |branch: &mcf_core::Branch| {
-        let (inverse, volume) = branch.matrix().scaled_inverse().expect("branches are invertible");
-        Branch {
-            tests: branch.conditions().iter().map(|condition| to_f64(condition.form.coefficients())).collect(),
-            forward: Rows::of(branch.matrix(), 1.0 / branch.denominator().to_f64()),
-            dual: Rows::of(&inverse.transpose(), branch.denominator().to_f64() / volume.to_f64()),
-            reductions: branch
-                .reductions()
-                .iter()
-                .map(|reduction| (reduction.coordinate, to_f64(reduction.modulus.coefficients())))
-                .collect(),
-        }
-    };
-    let branches: Vec<Branch> = rule.branches().iter().map(branch).collect();
+    let branches: Vec<Branch> = rule.branches().iter().map(of_rule).collect();
     compile(rule.coordinates(), vectors, &branches, rule.hole().is_some(), rule.is_sorted())
 }
 
@@ -42,9 +51,10 @@ pub(super) fn loops(system: &System, vertex: VertexId, vectors: usize) -> Progra
         let walls = cylinder.facets().iter().filter(|facet| !system.cone(vertex).facets().contains(facet));
         Branch {
             tests: walls.map(|wall| to_f64(wall)).collect(),
-            forward: Rows::of(edge.scaled_inverse(), 1.0 / edge.volume().to_f64()),
-            dual: Rows::of(&Matrix::transpose(edge.matrix()), 1.0),
+            forward: Rows::over(edge.scaled_inverse(), edge.volume()),
+            dual: Rows::of(&edge.matrix().transpose(), 1.0),
             reductions: Vec::new(),
+            stages: Vec::new(),
         }
     };
     compile(
@@ -56,126 +66,158 @@ pub(super) fn loops(system: &System, vertex: VertexId, vectors: usize) -> Progra
     )
 }
 
-/// Values in the order in which they are computed. Value k is in register `state + k`.
+/// Values in the order in which they are computed. Value k has the name `state + k`.
 struct Values {
     n: usize,
     state: usize,
     operations: Vec<Operation>,
 }
 
+fn alone(value: usize) -> Operand {
+    Operand { first: value, factor: 0.0, second: value }
+}
+
 impl Values {
     fn get(&mut self, operation: Operation) -> usize {
         // Looking back a fixed distance keeps compilation linear for very large rules.
         let recent = self.operations.len().saturating_sub(256);
-        let known =
-            self.operations[recent..].iter().position(|known| *known == operation).map(|position| recent + position);
-        self.state
-            + known.unwrap_or_else(|| {
-                self.operations.push(operation);
-                self.operations.len() - 1
-            })
+        if let Some(position) = self.operations[recent..].iter().position(|known| *known == operation) {
+            return self.state + recent + position;
+        }
+        let name = self.state + self.operations.len();
+        self.operations.push(operation);
+        if matches!(operation, Operation::Remainder(..)) {
+            self.operations.push(Operation::Quotient);
+        }
+        name
     }
 
-    fn add_multiple(&mut self, sum: usize, weight: f64, value: usize) -> usize {
-        let size = if weight.abs() == 1.0 { value } else { self.get(Operation::Scale(weight.abs(), value)) };
-        self.get(if weight > 0.0 { Operation::Add(sum, size) } else { Operation::Subtract(sum, size) })
-    }
-
-    /// Σ weights·values, where some weight is not zero.
+    /// Σ weights·values.
     fn linear(&mut self, weights: &[f64], values: &[usize]) -> usize {
-        let terms = |positive: bool| {
-            weights.iter().zip(values).filter(move |(weight, _)| **weight != 0.0 && (**weight > 0.0) == positive)
+        let mut terms: Vec<(f64, usize)> =
+            weights.iter().copied().zip(values.iter().copied()).filter(|term| term.0 != 0.0).collect();
+        terms.sort_by_key(|term| term.0 != 1.0);
+        let Some((&(weight, value), others)) = terms.split_first() else {
+            return self.get(Operation::Scale(0.0, values[0]));
         };
-        let mut terms = terms(true).chain(terms(false));
-        let Some((&weight, &value)) = terms.next() else { return self.get(Operation::Scale(0.0, values[0])) };
         let first = if weight == 1.0 { value } else { self.get(Operation::Scale(weight, value)) };
-        terms.fold(first, |sum, (&weight, &value)| self.add_multiple(sum, weight, value))
+        others
+            .iter()
+            .fold(first, |first, &(factor, second)| self.get(Operation::Sum(Operand { first, factor, second })))
     }
 
-    /// The registers of all the vectors after `branch`.
-    fn outputs(&mut self, branch: &Branch) -> Vec<usize> {
-        let (n, inputs) = (self.n, (0..self.state).collect::<Vec<_>>());
-        let mut outputs = Vec::new();
+    /// All the vectors after `branch`.
+    fn branch(&mut self, branch: &Branch, inputs: &[usize]) -> Vec<usize> {
+        let (n, mut outputs) = (self.n, Vec::new());
         for (vector, inputs) in inputs.chunks(n).enumerate() {
             let matrix = if vector == 0 { &branch.forward } else { &branch.dual };
             outputs.extend(matrix.rows().map(|row| self.linear(row, inputs)));
         }
         for (coordinate, weights) in &branch.reductions {
             let modulus = self.linear(weights, &outputs[..n]);
-            let quotient = self.get(Operation::Quotient(outputs[*coordinate], modulus));
-            let multiple = self.get(Operation::Multiply(quotient, modulus));
-            outputs[*coordinate] = self.get(Operation::Subtract(outputs[*coordinate], multiple));
+            outputs[*coordinate] = self.get(Operation::Remainder(outputs[*coordinate], modulus));
+            let quotient = outputs[*coordinate] + 1;
             for dual in outputs.chunks_mut(n).skip(1) {
-                let carried = self.get(Operation::Multiply(quotient, dual[*coordinate]));
-                for (value, &weight) in dual.iter_mut().zip(weights).filter(|(_, weight)| **weight != 0.0) {
-                    *value = self.add_multiple(*value, weight, carried);
+                for (position, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+                    let carried = self.linear(&[weight], &[dual[*coordinate]]);
+                    dual[position] = self.get(Operation::AddProduct(dual[position], quotient, carried));
                 }
+            }
+        }
+        branch.stages.iter().fold(outputs, |outputs, stage| self.stage(stage, &outputs, false))
+    }
+
+    /// Two values of which the first is the larger exactly where all `tests` are positive.
+    fn condition(&mut self, tests: &[Vec<f64>], point: &[usize]) -> Option<[usize; 2]> {
+        if let [test] = tests {
+            return Some([1.0, -1.0].map(|sign| {
+                self.linear(&test.iter().map(|weight| (sign * weight).max(0.0)).collect::<Vec<_>>(), point)
+            }));
+        }
+        let values: Vec<usize> = tests.iter().map(|test| self.linear(test, point)).collect();
+        let least = values.into_iter().reduce(|a, b| self.get(Operation::Minimum(a, b)))?;
+        Some([least, self.get(Operation::Scale(0.0, point[0]))])
+    }
+
+    /// A selection takes in the sum that makes its operand.
+    fn operand(&self, value: usize) -> Operand {
+        match value.checked_sub(self.state).map(|position| self.operations[position]) {
+            Some(Operation::Sum(operand)) => operand,
+            _ => alone(value),
+        }
+    }
+
+    /// Where a `partial` map is not defined the point becomes NaN, which marks the orbit as lost.
+    fn stage(&mut self, branches: &[Branch], inputs: &[usize], partial: bool) -> Vec<usize> {
+        let (tested, mut outputs) = match branches.split_last() {
+            Some((last, others)) if !partial => (others, self.branch(last, inputs)),
+            _ => (
+                branches,
+                [self.get(Operation::Scale(f64::NAN, inputs[0]))]
+                    .into_iter()
+                    .chain(inputs[1..].iter().copied())
+                    .collect(),
+            ),
+        };
+        for branch in tested.iter().rev() {
+            let test = self.condition(&branch.tests, &inputs[..self.n]);
+            for (output, own) in outputs.iter_mut().zip(self.branch(branch, inputs)) {
+                *output = match test {
+                    Some(test) if own != *output => {
+                        self.get(Operation::Select(test, self.operand(own), self.operand(*output)))
+                    }
+                    _ => own,
+                };
             }
         }
         outputs
     }
 }
 
-/// Where a `partial` map is not defined the point becomes NaN, which marks the orbit as lost.
+fn reads(operation: Operation) -> Vec<usize> {
+    match operation {
+        Operation::Sum(operand) => vec![operand.first, operand.second],
+        Operation::Scale(_, a) => vec![a],
+        Operation::Minimum(a, b) | Operation::Remainder(a, b) => vec![a, b],
+        Operation::Quotient => Vec::new(),
+        Operation::AddProduct(a, b, c) => vec![a, b, c],
+        Operation::Select([a, b], then, otherwise) => {
+            vec![a, b, then.first, then.second, otherwise.first, otherwise.second]
+        }
+    }
+}
+
 fn compile(n: usize, vectors: usize, branches: &[Branch], partial: bool, sorted: bool) -> Program {
     let state = n * vectors;
     let mut values = Values { n, state, operations: Vec::new() };
-    let (tested, mut outputs) = match branches.split_last() {
-        Some((last, others)) if !partial => (others, values.outputs(last)),
-        _ => (branches, [values.get(Operation::Scale(f64::NAN, 0))].into_iter().chain(1..state).collect()),
-    };
-    let point: Vec<usize> = (0..n).collect();
-    for branch in tested.iter().rev() {
-        let tests: Vec<usize> = branch.tests.iter().map(|test| values.linear(test, &point)).collect();
-        let test = tests.into_iter().reduce(|a, b| values.get(Operation::Minimum(a, b)));
-        for (output, own) in outputs.iter_mut().zip(values.outputs(branch)) {
-            *output =
-                test.filter(|_| own != *output).map_or(own, |test| values.get(Operation::Select(test, own, *output)));
+    // The maps are invertible, so no two outputs are one value.
+    let outputs = values.stage(branches, &(0..state).collect::<Vec<_>>(), partial);
+    let registers = state + values.operations.len();
+
+    let mut needed = vec![false; registers + 1];
+    outputs.iter().for_each(|&output| needed[output] = true);
+    let mut operations = Vec::new();
+    for (position, &operation) in values.operations.iter().enumerate().rev() {
+        let name = state + position;
+        if operation != Operation::Quotient
+            && (needed[name] || (matches!(operation, Operation::Remainder(..)) && needed[name + 1]))
+        {
+            reads(operation).into_iter().for_each(|read| needed[read] = true);
+            operations.push((name, operation));
         }
     }
-    let last_changed = (0..n).rfind(|&i| outputs[i] != i).filter(|_| sorted);
-    let mut instructions = write_back(values, &outputs);
+    operations.reverse();
+
+    let (mut held, mut renamings): (Vec<usize>, _) = ((0..registers).collect(), Vec::new());
+    for (name, output) in outputs.iter().enumerate() {
+        if let Some(other) = held.iter().position(|value| value == output).filter(|&other| other != name) {
+            held.swap(name, other);
+            renamings.push((name, other));
+        }
+    }
     // The coordinates after the last changed one are in order; each one before is sunk into them in turn.
-    for start in last_changed.into_iter().flat_map(|last| (0..=last).rev()) {
-        instructions.extend((start + 1..n).map(|low| Instruction::Order(low - 1, low)));
-    }
-    let targets = instructions
-        .iter()
-        .filter_map(|instruction| if let Instruction::Set(target, _) = instruction { Some(target + 1) } else { None });
-    Program { n, vectors, registers: targets.fold(state, usize::max), instructions }
-}
-
-fn reads(operation: Operation, register: usize) -> bool {
-    use Operation::{Add, Copy, Minimum, Multiply, Quotient, Scale, Select, Subtract};
-    match operation {
-        Copy(a) | Scale(_, a) => a == register,
-        Add(a, b) | Subtract(a, b) | Multiply(a, b) | Minimum(a, b) | Quotient(a, b) => a == register || b == register,
-        Select(a, b, c) => [a, b, c].contains(&register),
-    }
-}
-
-/// Stores the outputs in the state. A value goes straight there if nothing later reads it, or what it replaces.
-fn write_back(mut values: Values, outputs: &[usize]) -> Vec<Instruction> {
-    let state = values.state;
-    let kept = |(target, &output): (usize, &usize)| {
-        if output < state && output != target { values.get(Operation::Copy(output)) } else { output }
-    };
-    let outputs: Vec<usize> = outputs.iter().enumerate().map(kept).collect();
-    let mut targets: Vec<usize> = (state..state + values.operations.len()).collect();
-    let mut copies = Vec::new();
-    for (target, &output) in outputs.iter().enumerate().filter(|(target, output)| *target != **output) {
-        let needed_later =
-            values.operations[output - state + 1..].iter().any(|&later| reads(later, target) || reads(later, output));
-        if needed_later || outputs.iter().filter(|&&other| other == output).count() > 1 {
-            copies.push(Instruction::Set(target, Operation::Copy(output)));
-        } else {
-            targets[output - state] = target;
-        }
-    }
-    targets
-        .into_iter()
-        .zip(values.operations)
-        .map(|(target, operation)| Instruction::Set(target, operation))
-        .chain(copies)
-        .collect()
+    let last_changed = (0..n).rfind(|&i| outputs[i] != i).filter(|_| sorted);
+    let comparisons =
+        last_changed.into_iter().flat_map(|last| (0..=last).rev()).flat_map(|start| start..n - 1).collect();
+    Program { n, vectors, operations, renamings, comparisons, registers }
 }

@@ -1,102 +1,113 @@
 //! The algorithm's own map, in the fastest general form that fits it.
 
-use mcf_core::{Algorithm, Cone, System, Undecided, VertexId};
+use mcf_core::graph::components::total_components;
+use mcf_core::{Algorithm, Cone, Rule, System, Undecided, VertexId};
 
 use super::compile;
-use super::duels::Duels;
-use super::program::{LANES, Program, Register};
-use crate::graph_table::{GraphTable, first_recurrent_vertex};
+use super::program::{Program, Register};
+use super::table::{Leaps, positive_chart};
+use super::walk::{Places, Walk};
 
-/// The most edges of one return to the gates; an orbit that needs more is lost.
-const MAX_RETURN: usize = 1 << 20;
+/// A graph with one vertex and no more edges than this is compiled like a rule.
+const COMPILED_LOOPS: usize = 3;
 
-enum Engine<'a> {
+enum Engine {
     Program(Program),
-    Duels(Duels),
-    Graph(GraphTable<'a>),
+    Walk(Walk),
 }
 
-/// A map that moves a point and `vectors − 1` dual vectors.
-pub(crate) struct Dynamics<'a> {
+/// A map that moves a point and `vectors − 1` dual vectors, of which there is at least one.
+pub(crate) struct Dynamics {
     pub(crate) n: usize,
     pub(crate) vectors: usize,
-    /// Where orbits start. For a rule the vertex stays 0.
+    /// Where orbits start, in coordinates that are positive. For a rule the vertex stays 0.
     pub(crate) start: (VertexId, Cone),
-    engine: Engine<'a>,
+    /// Whether each move counts as a step.
+    pub(crate) steady: bool,
+    engine: Engine,
 }
 
-impl<'a> Dynamics<'a> {
+impl Dynamics {
     /// The rule if there is one, and else the first closed component of the graph.
-    pub(crate) fn new(algorithm: &'a Algorithm, vectors: usize) -> Result<Dynamics<'a>, Undecided> {
-        let (start, engine) = match (algorithm.rule(), algorithm.given_graph()) {
-            (Some(rule), _) => ((VertexId::new(0), rule.cone()), Engine::Program(compile::rule(rule, vectors))),
-            (None, Some(system)) => {
-                let vertex = first_recurrent_vertex(system)?;
-                ((vertex, system.cone(vertex).clone()), graph_engine(system, vertex, vectors))
-            }
+    pub(crate) fn new(algorithm: &Algorithm, vectors: usize) -> Result<Dynamics, Undecided> {
+        match (algorithm.rule(), algorithm.given_graph()) {
+            (Some(rule), _) => Ok(Dynamics::of_rule(rule, rule.cone(), vectors)),
+            (None, Some(system)) => Dynamics::of_graph(system, &first_component(system)?, Leaps::Silent, vectors),
             (None, None) => unreachable!("an algorithm has a rule or a graph"),
+        }
+    }
+
+    pub(crate) fn of_rule(rule: &Rule, start: Cone, vectors: usize) -> Dynamics {
+        Dynamics {
+            n: rule.coordinates(),
+            vectors,
+            start: (VertexId::new(0), start),
+            steady: true,
+            engine: Engine::Program(compile::rule(rule, vectors)),
+        }
+    }
+
+    pub(crate) fn of_graph(
+        system: &System,
+        component: &[VertexId],
+        leaps: Leaps,
+        vectors: usize,
+    ) -> Result<Dynamics, Undecided> {
+        if leaps == Leaps::Silent && !system.has_steps_in(component) {
+            return Err(Undecided::new("the return set misses the closed component, so orbits make no steps there"));
+        }
+        let (vertex, cone) = (component[0], system.cone(component[0]));
+        let all_end_steps =
+            component.iter().flat_map(|&vertex| system.outgoing(vertex)).all(|&edge| system.ends_step(edge));
+        let compiled = leaps == Leaps::Silent
+            && all_end_steps
+            && component.len() == 1
+            && cone.is_non_negative()
+            && system.outgoing(vertex).len() <= COMPILED_LOOPS;
+        let engine = if compiled {
+            Engine::Program(compile::loops(system, vertex, vectors))
+        } else {
+            Engine::Walk(Walk::new(system, component, leaps))
         };
-        Ok(Dynamics { n: algorithm.coordinates(), vectors, start, engine })
+        let start = (vertex, cone.image(&positive_chart(cone)).expect("charts are invertible"));
+        Ok(Dynamics {
+            n: system.coordinates(),
+            vectors,
+            start,
+            steady: all_end_steps || leaps != Leaps::Silent,
+            engine,
+        })
     }
 
     pub(super) fn registers(&self) -> usize {
         if let Engine::Program(program) = &self.engine { program.registers } else { self.n * self.vectors }
     }
 
-    /// Takes `steps` steps in every lane. A lost orbit gets a NaN in its point.
+    /// Makes `moves` moves in every lane. A lost orbit gets a NaN in its point.
     #[inline(always)]
     pub(super) fn advance(
         &self,
         simd: impl pulp::Simd,
         registers: &mut [Register],
-        vertices: &mut [u32; LANES],
-        steps: usize,
+        slots: &mut [usize],
+        places: &mut Places,
+        moves: usize,
     ) {
         match &self.engine {
             Engine::Program(program) => {
-                for _ in 0..steps {
-                    program.run(simd, registers);
+                for _ in 0..moves {
+                    program.run(simd, registers, slots);
                 }
             }
-            Engine::Duels(duels) => {
-                for _ in 0..steps {
-                    duels.step(self.n, registers, vertices);
-                }
-            }
-            Engine::Graph(table) => {
-                (0..LANES).for_each(|lane| follow(table, registers, lane, &mut vertices[lane], steps))
-            }
+            Engine::Walk(walk) => walk.advance(self.n, &mut registers[..self.n * self.vectors], places, moves),
         }
     }
 }
 
-fn graph_engine(system: &System, start: VertexId, vectors: usize) -> Engine<'_> {
-    let every_edge_counts = (0..system.edges().len()).all(|edge| system.ends_step(mcf_core::EdgeId::new(edge)));
-    if every_edge_counts
-        && system.outgoing(start).iter().all(|&edge| system.edge(edge).target() == start)
-        && system.outgoing(start).len() <= 32
-    {
-        return Engine::Program(compile::loops(system, start, vectors));
-    }
-    let duels = every_edge_counts.then(|| Duels::new(system)).flatten();
-    duels.map_or_else(|| Engine::Graph(GraphTable::new(system)), Engine::Duels)
-}
-
-fn follow(table: &GraphTable, registers: &mut [Register], lane: usize, vertex: &mut u32, steps: usize) {
-    let mut values: Vec<f64> = registers.iter().map(|register| register.0[lane]).collect();
-    let (point, duals) = values.split_at_mut(table.system.coordinates());
-    let (mut here, mut taken) = (VertexId::new(*vertex as usize), 0);
-    for _ in 0..MAX_RETURN {
-        let Some(edge) = table.step(here, point, duals) else { break };
-        here = table.system.edge(edge).target();
-        taken += usize::from(table.system.ends_step(edge));
-        if taken == steps {
-            break;
-        }
-    }
-    if taken < steps {
-        point[0] = f64::NAN;
-    }
-    *vertex = here.index() as u32;
-    registers.iter_mut().zip(values).for_each(|(register, value)| register.0[lane] = value);
+/// The first closed component on which the map is total.
+pub(crate) fn first_component(system: &System) -> Result<Vec<VertexId>, Undecided> {
+    total_components(system)
+        .into_iter()
+        .next()
+        .ok_or_else(|| Undecided::new("the map is only partly defined, so orbits end in its holes"))
 }

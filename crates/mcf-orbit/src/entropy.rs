@@ -1,0 +1,116 @@
+//! Rokhlin's integral of the logarithm of the Jacobian, edge by edge.
+//!
+//! With a positive form ℓ at each vertex, the logarithm along an edge is n·log(ℓ(Mx)/ℓ(x)) − log |det M|. These add up
+//! along a return path, so the integral runs over all edges, also where their mass is infinite. There it converges only
+//! if the logarithm vanishes at the poles, which depends on the choice of the forms.
+
+use itertools::Itertools;
+use mcf_core::density::integrability::has_finite_mass;
+use mcf_core::{Cone, Edge, Int, Limits, Rational, Sum, System, Undecided, VertexId};
+use mcf_exact::triangulation::triangulate;
+use mcf_exact::vector::{self, Vector};
+
+use crate::Estimate;
+use crate::float::dot;
+use crate::quadrature::{Simplex, integral_of};
+
+/// The form ℓ of each vertex, as an integer form and the n-th power of its divisor.
+pub(crate) struct Heights(Vec<(Vector, Int)>);
+
+impl Heights {
+    /// The sum of the facets at each vertex.
+    pub(crate) fn plain(system: &System) -> Heights {
+        Heights(system.vertices().map(|vertex| (system.cone(vertex).dual().centre(), Int::ONE)).collect())
+    }
+
+    /// The same at the gates, and from there along a spanning forest, so that the logarithm is 0 on its edges.
+    pub(crate) fn carried(system: &System) -> Heights {
+        let mut heights = Heights::plain(system);
+        let mut known: Vec<bool> = system
+            .vertices()
+            .map(|vertex| system.incoming(vertex).iter().any(|&edge| system.ends_step(edge)))
+            .collect();
+        let mut pending = system.vertices().filter(|vertex| known[vertex.index()]).collect_vec();
+        while let Some(vertex) = pending.pop() {
+            for edge in system.outgoing(vertex).iter().map(|&edge| system.edge(edge)) {
+                if !std::mem::replace(&mut known[edge.target().index()], true) {
+                    heights.0[edge.target().index()] = heights.before(edge);
+                    pending.push(edge.target());
+                }
+            }
+        }
+        heights
+    }
+
+    fn before(&self, edge: &Edge) -> (Vector, Int) {
+        let (form, divisor) = &self.0[edge.source().index()];
+        (edge.matrix().apply_transposed(form), divisor * edge.volume())
+    }
+
+    /// Whether the integral of the logarithm against `arriving`, on the cone of the edge's target, converges.
+    pub(crate) fn converges(&self, system: &System, edge: &Edge, arriving: &Sum) -> bool {
+        let (cone, n) = (system.cone(edge.target()), system.coordinates());
+        let (before, after) = (self.before(edge), &self.0[edge.target().index()]);
+        let moves = |ray: &Vector| {
+            &vector::dot(&before.0, ray).pow(n as u32) * &after.1
+                != &vector::dot(&after.0, ray).pow(n as u32) * &before.1
+        };
+        if has_finite_mass(arriving, cone) == Some(true) || !cone.rays().iter().any(moves) {
+            return true;
+        }
+        let mask = |rays: &[Vector], test: &dyn Fn(&Vector) -> bool| {
+            rays.iter().positions(test).map(|ray| 1_u64 << ray).sum::<u64>()
+        };
+        // Where the weights of a set of rays tend to 0, fewer forms than rays may vanish; one more may if the logarithm does.
+        n <= 14
+            && triangulate(cone).is_ok_and(|mut simplices| {
+                simplices.all(|rays| {
+                    let logarithm = mask(&rays, &moves);
+                    let supports = |term: &mcf_core::Term| {
+                        term.forms()
+                            .iter()
+                            .map(|form| mask(&rays, &|ray| !vector::dot(form.coefficients(), ray).is_zero()))
+                            .sorted()
+                            .collect_vec()
+                    };
+                    arriving.terms().iter().map(supports).unique().all(|supports| {
+                        (1..(1_u64 << n) - 1).all(|set| {
+                            supports.iter().filter(|&&support| support & !set == 0).count()
+                                < set.count_ones() as usize + usize::from(logarithm & !set == 0)
+                        })
+                    })
+                })
+            })
+    }
+
+    /// The integral of the logarithm along `edge` against a function on the cone of its target.
+    pub(crate) fn integral<F: Fn(&[f64]) -> f64>(
+        &self,
+        cone: &Cone,
+        edge: &Edge,
+        mut poles: Vec<Vector>,
+        points: f64,
+        arriving: impl Fn(&Simplex) -> F,
+        limits: &Limits,
+    ) -> Result<Estimate, Undecided> {
+        let (before, after, n) = (self.before(edge), &self.0[edge.target().index()], edge.matrix().size() as f64);
+        if before == *after {
+            return Ok(Estimate::default());
+        }
+        let factor = libm::pow(Rational::new(after.1.clone(), before.1.clone()).to_f64(), 1.0 / n);
+        poles.extend([before.0.clone(), after.0.clone()]);
+        let on_simplex = |simplex: &Simplex| {
+            let (above, below, density) = (simplex.form(&before.0), simplex.form(&after.0), arriving(simplex));
+            move |weights: &[f64]| {
+                n * libm::log(factor * dot(&above, weights) / dot(&below, weights)) * density(weights)
+            }
+        };
+        integral_of(&poles, cone, points, on_simplex, limits)
+    }
+}
+
+/// The edges of the closed components on which steps end.
+pub(crate) fn counted_edges(system: &System, components: &[Vec<VertexId>]) -> Vec<mcf_core::EdgeId> {
+    let vertices = components.iter().filter(|component| system.has_steps_in(component)).flatten();
+    vertices.flat_map(|&vertex| system.outgoing(vertex)).copied().sorted().collect()
+}
