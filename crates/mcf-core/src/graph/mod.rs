@@ -17,3 +17,5 @@ pub mod ends;
 
 pub mod escape;
 pub mod passages;
+
+pub mod refinement;

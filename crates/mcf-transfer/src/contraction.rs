@@ -1,0 +1,188 @@
+//! Looks for a proof of strong convergence: floating point proposes the form and θ, and the checker decides.
+
+use itertools::Itertools;
+use mcf_check::stored::{Claim, Contents, Contraction, GateForm};
+use mcf_check::{Certificate, Convergence, Verified};
+use mcf_core::graph::components::total_components;
+use mcf_core::graph::passages::{Passage, gate_vertices, passages};
+use mcf_core::{Int, Limits, Rational, Rule, System, Undecided, VertexId};
+use mcf_exact::vector::{self, Vector};
+use mcf_orbit::Estimate;
+
+use crate::operator::Operator;
+use crate::quadratic_form::{Fit, Forms, least_theta};
+use crate::sum_rule::SumRule;
+
+/// The chart is a·(the modulus) + b·(the sum of the coordinates), for the best of these (a, b).
+const CHARTS: [(i64, i64); 4] = [(1, 1), (2, 1), (5, 1), (1, 0)];
+/// The most coefficients of a form, and the most terms of the operator times that.
+const MAX_UNKNOWNS: usize = 5_000;
+const MAX_WORK: f64 = 3e12;
+const MAX_DEGREE: usize = 6;
+/// A form is good enough once it has this share of the room between the least θ and 1.
+const GOOD_ENOUGH: f64 = 0.3;
+
+/// The answer of [`prove_convergence`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Search {
+    /// The checker accepted the certificate.
+    Proved(Box<(Convergence, Certificate)>),
+    /// It was not proved, for this reason, with an estimate of the least θ if there is one.
+    Unknown(Undecided, Option<Estimate>),
+}
+
+/// Proves strong convergence on the one closed component of `system`, whose steps are uniformly expanding.
+pub fn prove_convergence(system: &System, rule: Option<&Rule>, limits: &Limits) -> Search {
+    let mut estimate = None;
+    match search(system, rule, &mut estimate, limits) {
+        Ok(proof) => Search::Proved(Box::new(proof)),
+        Err(why) => Search::Unknown(why, estimate),
+    }
+}
+
+/// The form by which the digits of the steps into a gate multiply, or else the sum of the facets there.
+fn modulus(system: &System, steps: &[Passage], gate: VertexId) -> Result<Vector, Undecided> {
+    let (cone, mut first) = (system.cone(gate), None);
+    for step in steps.iter().filter(|step| step.target == gate) {
+        let height = system.cone(step.source).dual().centre();
+        let Ok(own) =
+            step.digits.iter().map(|digit| vector::primitive(digit.apply_transposed(&height))).dedup().at_most_one()
+        else {
+            return Err(Undecided::new("the digits of one step have different moduli, which the checker does not sum"));
+        };
+        if own.iter().any(|form| cone.rays().iter().any(|ray| !vector::dot(form, ray).is_positive())) {
+            return Err(Undecided::new(
+                "the steps are not uniformly expanding: the modulus of a digit vanishes on the boundary of the cone",
+            ));
+        }
+        first = first.or(own);
+    }
+    Ok(first.unwrap_or_else(|| cone.dual().centre()))
+}
+
+fn search(
+    system: &System,
+    rule: Option<&Rule>,
+    estimate: &mut Option<Estimate>,
+    limits: &Limits,
+) -> Result<(Convergence, Certificate), Undecided> {
+    let (n, closed) = (system.coordinates(), total_components(system));
+    let [component] = &closed[..] else {
+        return Err(Undecided::new("the graph needs one closed component on which the map is total"));
+    };
+    if system.edges().iter().any(|edge| !edge.volume().is_one()) {
+        return Err(Undecided::new("the method is for matrices with the determinant ±1"));
+    }
+    let (gates, steps) = (gate_vertices(system, component)?, passages(system, component, limits)?);
+    let moduli: Vec<Vector> = gates.iter().map(|&gate| modulus(system, &steps, gate)).collect::<Result<_, _>>()?;
+    let charts = |(a, b): (i64, i64)| {
+        let sum = |gate: VertexId| {
+            if system.cone(gate).is_non_negative() { vec![Int::ONE; n] } else { system.cone(gate).dual().centre() }
+        };
+        gates
+            .iter()
+            .zip(&moduli)
+            .map(|(&gate, modulus)| vector::primitive(vector::combination(&a.into(), modulus, &b.into(), &sum(gate))))
+            .collect_vec()
+    };
+    let fit = |charts: &[Vector], degree: usize| -> Result<Option<(Fit, Contraction)>, Undecided> {
+        let mut operator = Operator::new(
+            system,
+            component,
+            &gates,
+            SumRule::new(if n > 4 && steps.iter().any(|step| step.digits.len() > 2) { 1 } else { 2 }),
+        )?;
+        operator
+            .nodes
+            .iter_mut()
+            .filter(|node| node.is_base)
+            .zip(charts)
+            .for_each(|(node, chart)| node.chart = vector::to_f64(chart));
+        operator.carry_charts();
+        let block = (1..n).map(|k| (degree + k) as f64 / k as f64).product::<f64>() * (n * (n - 1) / 2) as f64;
+        let terms: f64 =
+            (0..component.len()).filter(|&node| operator.nodes[node].is_base).map(|node| operator.size(node)).sum();
+        if block * gates.len() as f64 > MAX_UNKNOWNS as f64 || terms * block * (30.0 * block + 3e5) > MAX_WORK {
+            return Ok(None);
+        }
+        let forms = Forms::new(system, component, &operator, degree)?;
+        let found = forms.fit(limits)?;
+        let claim = claim(&forms, &found, &gates, charts);
+        Ok(Some((found, claim)))
+    };
+    let too_large = || {
+        Undecided::new(format!(
+            "a form of a high enough degree has more than {MAX_UNKNOWNS} coefficients, or the steps are too many"
+        ))
+    };
+    let mut tried = Vec::new();
+    for charts in CHARTS.into_iter().map(charts).unique() {
+        tried.push((fit(&charts, 1)?.ok_or_else(too_large)?, charts));
+    }
+    // Where no form of degree 1 is positive, the first chart is taken.
+    let (mut best, charts) =
+        tried.into_iter().min_by(|a, b| a.0.0.theta.total_cmp(&b.0.0.theta)).ok_or_else(too_large)?;
+    for degree in 2..=MAX_DEGREE {
+        let Some(next) = fit(&charts, degree)? else { break };
+        let least = *estimate.insert(least_theta(&best.0, &next.0));
+        if least.value > 1.0 {
+            return Err(Undecided::new(format!(
+                "the least θ is estimated at {least}, so the method needs more room than there is below 1"
+            )));
+        }
+        best = next;
+        if 1.0 - best.0.theta > GOOD_ENOUGH * (1.0 - least.value) {
+            break;
+        }
+    }
+    if best.0.theta > 0.9995 {
+        let reached = if best.0.theta.is_finite() {
+            format!("reached only θ = {:.4} in floating point", best.0.theta)
+        } else {
+            "were not positive definite".to_owned()
+        };
+        return Err(Undecided::new(format!("the forms of degree {} {reached}; {}", best.1.degree, too_large())));
+    }
+    let certificate = Certificate::from_contents(Contents::new(system, rule, Claim::Convergence(best.1)));
+    match certificate.check(limits) {
+        Ok(Verified::Convergence(convergence)) => Ok((convergence, certificate)),
+        Ok(_) => Err(Undecided::new("the certificate is not about convergence")),
+        Err(refusal) => Err(refusal
+            .undecided()
+            .cloned()
+            .unwrap_or_else(|| Undecided::new(format!("the checker refused the candidate: {refusal}")))),
+    }
+}
+
+/// The form with integer coefficients, and a θ that leaves the checker half of the room below 1, or 0.04 of it.
+fn claim(forms: &Forms, fit: &Fit, gates: &[VertexId], charts: &[Vector]) -> Contraction {
+    let theta = (fit.theta + ((1.0 - fit.theta) * 0.6).min(0.04)).min(1.0);
+    let below = if theta < 0.97 { 100 } else { 10_000 };
+    let (degree, count) = (forms.monomials[0].iter().sum::<usize>(), forms.monomials.len());
+    // The monomials are at most about 1 over the chart's entries to the degree, and the form is scaled to about 1.
+    let unit = charts.iter().flatten().map(Int::to_f64).fold(1.0, f64::max).powi(degree as i32);
+    let scale = 1e7 * unit / fit.coefficients.amax().max(1e-300);
+    let form = |((&vertex, chart), own): ((&VertexId, &Vector), &[f64])| {
+        let term = |(index, powers): (usize, &Vec<usize>)| {
+            (
+                powers.iter().map(|&power| power as u8).collect(),
+                own[index..].iter().step_by(count).map(|entry| Int::from((entry * scale).round() as i64)).collect(),
+            )
+        };
+        GateForm {
+            vertex,
+            chart: chart.clone(),
+            terms: forms.monomials.iter().enumerate().map(term).collect(),
+            denominator: Int::from(1_000_000),
+        }
+    };
+    let forms =
+        gates.iter().zip(charts).zip(fit.coefficients.as_slice().chunks_exact(forms.block())).map(form).collect();
+    Contraction {
+        theta: Rational::new(Int::from((theta * below as f64).ceil() as i64), Int::from(below)),
+        degree,
+        order: 4,
+        forms,
+    }
+}

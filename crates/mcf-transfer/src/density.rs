@@ -1,0 +1,387 @@
+//! The invariant density as a polynomial on each cell, by collocation.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+use mcf_core::graph::passages::gate_vertices;
+use mcf_core::{Limits, System, Undecided, VertexId};
+use mcf_exact::vector::{self, Vector};
+use mcf_orbit::Estimate;
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use crate::basis::Basis;
+use crate::cells::{self, Cell};
+use crate::krylov;
+use crate::operator::{Operator, dot};
+use crate::sum_rule::SumRule;
+
+/// The degree and the level of the sum rule of the two solutions for d = 1.
+const ON_INTERVALS: [(usize, usize); 2] = [(19, 7), (23, 8)];
+/// An interval is halved until the last coefficients of the coarser solution are this small.
+const SETTLED: f64 = 3e-14;
+const MAX_CELLS: usize = 3_000;
+/// The most values of functions of the basis that one solution may add up.
+const MAX_WORK: f64 = 4e10;
+/// What rounding leaves of the error.
+const ROUNDING: f64 = 1.5e-13;
+
+/// The polynomials of one degree.
+struct Solution {
+    operator: Operator,
+    basis: Basis,
+    cells: Vec<Cell>,
+    /// The cells of each vertex.
+    of_node: Vec<Vec<usize>>,
+    coefficients: DVector<f64>,
+}
+
+/// An invariant density of one closed component, up to a constant.
+///
+/// The error of a value is from the gap to a coarser solution, which is itself about that large.
+pub struct PolynomialDensity {
+    component: Vec<VertexId>,
+    fine: Solution,
+    coarse: Solution,
+    /// The factor that brings the coarse solution to the scale of the fine one.
+    factor: f64,
+    error: f64,
+    features: OnceLock<Vec<Vec<Vector>>>,
+}
+
+impl PolynomialDensity {
+    /// Solves a closed component that is ergodic, and either has d = 1 or has steps of bounded distortion. Elsewhere
+    /// polynomials may give a false solution. The degree rises until the relative error is `tolerance`, or the work is
+    /// too much.
+    ///
+    /// # Errors
+    /// If no solution settles within the limits.
+    pub fn new(
+        system: &System,
+        component: &[VertexId],
+        tolerance: f64,
+        limits: &Limits,
+    ) -> Result<PolynomialDensity, Undecided> {
+        if system.coordinates() == 2 {
+            on_intervals(system, component, limits)
+        } else {
+            on_gates(system, component, tolerance, limits)
+        }
+    }
+
+    fn of(component: &[VertexId], coarse: Solution, fine: Solution) -> Result<PolynomialDensity, Undecided> {
+        let mut ratios = Vec::new();
+        for (index, cell) in fine.cells.iter().enumerate() {
+            ratios.extend(
+                fine.basis
+                    .nodes
+                    .iter()
+                    .map(|node| point(cell, node))
+                    .map(|x| fine.own_value(index, &x) / coarse.own_value(index, &x)),
+            );
+        }
+        let (least, most) = ratios.iter().copied().minmax().into_option().unwrap_or_default();
+        let (factor, error) = ((least + most) / 2.0, (most - least) / (most + least));
+        if !(ratios.iter().all(|ratio| *ratio > 0.0) && error < 0.1) {
+            return Err(Undecided::new("the polynomials did not settle"));
+        }
+        Ok(PolynomialDensity {
+            component: component.to_vec(),
+            fine,
+            coarse,
+            factor,
+            error: error + ROUNDING,
+            features: OnceLock::new(),
+        })
+    }
+
+    /// The largest relative error of a value that was seen.
+    pub fn error(&self) -> f64 {
+        self.error
+    }
+
+    /// The value of the finer solution at a point inside the cone of a vertex; 0 outside the component.
+    pub fn plain_value(&self, vertex: VertexId, x: &[f64]) -> f64 {
+        self.component.binary_search(&vertex).map_or(0.0, |node| self.fine.value(node, x))
+    }
+
+    /// The same with its error.
+    pub fn value(&self, vertex: VertexId, x: &[f64]) -> Estimate {
+        let Ok(node) = self.component.binary_search(&vertex) else { return Estimate::default() };
+        let value = self.fine.value(node, x);
+        Estimate::new(value, (value - self.factor * self.coarse.value(node, x)).abs())
+            .at_least(self.error * value.abs())
+    }
+
+    /// For each vertex of the component, forms that are non-negative on its cone and small where the density changes fast.
+    pub fn features(&self, system: &System) -> &[Vec<Vector>] {
+        let own = |(node, &vertex): (usize, &VertexId)| {
+            let mut forms = system.cone(vertex).facets().to_vec();
+            if let [a, b] = system.cone(vertex).facets() {
+                // A short cell at an end shows a pole as far beyond that end.
+                for ray in self.fine.of_node[node].iter().flat_map(|&cell| &self.fine.cells[cell].rays) {
+                    forms.push(vector::primitive(vector::combination(
+                        &vector::dot(b, ray),
+                        a,
+                        &vector::dot(a, ray),
+                        b,
+                    )));
+                }
+            }
+            forms.into_iter().unique().collect()
+        };
+        self.features.get_or_init(|| self.component.iter().enumerate().map(own).collect())
+    }
+}
+
+fn on_intervals(system: &System, component: &[VertexId], limits: &Limits) -> Result<PolynomialDensity, Undecided> {
+    let solve = |cells: Vec<Cell>, (degree, level): (usize, usize)| {
+        if cells.len() > MAX_CELLS {
+            return Err(Undecided::new(format!("the polynomials need more than {MAX_CELLS} intervals")));
+        }
+        Solution::new(Operator::new(system, component, component, SumRule::new(level))?, degree, cells, limits)
+    };
+    let mut centred = Operator::new(system, component, component, SumRule::new(1))?;
+    cells::centre_charts(system, component, &mut centred);
+    let mut coarse = solve(cells::of_intervals(system, component, &centred), ON_INTERVALS[0])?;
+    for _ in 0..80 {
+        // A cell that is far from settled spoils the others, so only the worst ones are halved.
+        let tails = (0..coarse.cells.len())
+            .map(|index| coarse.last_coefficients(index) / coarse.cells[index].scale)
+            .collect_vec();
+        let worst = tails.iter().copied().fold(0.0, f64::max);
+        let mut cells = Vec::new();
+        for (cell, &tail) in coarse.cells.iter().zip(&tails) {
+            if tail > SETTLED.max(worst / 100.0) { cells.extend(cell.halves()) } else { cells.push(cell.clone()) }
+        }
+        if cells.len() == coarse.cells.len() || cells.len() > MAX_CELLS {
+            break;
+        }
+        let next = solve(cells, ON_INTERVALS[0])?;
+        // What halving no longer lowers is rounding.
+        if worst < 1e-11
+            && (0..next.cells.len()).any(|index| next.last_coefficients(index) > worst / 2.0 * next.cells[index].scale)
+        {
+            break;
+        }
+        coarse = next;
+    }
+    let fine = solve(coarse.cells.clone(), ON_INTERVALS[1])?;
+    PolynomialDensity::of(component, coarse, fine)
+}
+
+fn on_gates(
+    system: &System,
+    component: &[VertexId],
+    tolerance: f64,
+    limits: &Limits,
+) -> Result<PolynomialDensity, Undecided> {
+    let (n, gates) = (system.coordinates(), gate_vertices(system, component)?);
+    let mut centred = Operator::new(system, component, &gates, SumRule::new(1))?;
+    let too_much = || Undecided::new("the polynomials would take too much work");
+    if n > 6
+        || (0..component.len()).filter(|&node| centred.nodes[node].is_base).map(|node| centred.size(node)).sum::<f64>()
+            > 1e6
+    {
+        return Err(too_much());
+    }
+    cells::centre_charts(system, component, &mut centred);
+    let cells = cells::of_gates(system, component, &centred)?;
+    let solve = |degree: usize| {
+        // Each degree gains about three quarters of a digit.
+        let mut operator = Operator::new(system, component, &gates, SumRule::new((3 * degree / 8 + 1).min(8)))?;
+        operator.nodes.iter_mut().zip(&centred.nodes).for_each(|(node, other)| node.chart.clone_from(&other.chart));
+        let functions: f64 = (1..n).map(|k| (degree + k) as f64 / k as f64).product();
+        if cells.iter().map(|cell| operator.size(cell.node)).sum::<f64>() * functions * (functions + 100.0) > MAX_WORK
+            || degree > 24
+        {
+            return Err(too_much());
+        }
+        Solution::new(operator, degree, cells.clone(), limits)
+    };
+    let mut degree = ((-libm::log10(tolerance / 2.0) / 0.8) as usize).clamp(3, 20);
+    let mut coarse = loop {
+        match solve(degree) {
+            Err(why) if why == too_much() && degree > 3 => degree -= 2,
+            solved => break solved?,
+        }
+    };
+    loop {
+        let step = if n > 3 { 1 } else { 2 };
+        let fine = match solve(degree + step) {
+            Err(why) if why == too_much() && degree > 2 => {
+                return PolynomialDensity::of(component, solve(degree - step)?, coarse);
+            }
+            solved => solved?,
+        };
+        let found = PolynomialDensity::of(component, coarse, fine)?;
+        if 2.0 * found.error <= tolerance || found.error < 4.0 * ROUNDING {
+            return Ok(found);
+        }
+        (coarse, degree) = (found.fine, degree + step);
+    }
+}
+
+fn point(cell: &Cell, weights: &[f64]) -> Vec<f64> {
+    (0..weights.len())
+        .map(|i| cell.corners.iter().zip(weights).map(|(corner, weight)| corner[i] * weight).sum())
+        .collect()
+}
+
+/// Room for the values of the basis.
+#[derive(Default)]
+struct Room {
+    values: Vec<f64>,
+    spare: Vec<f64>,
+}
+
+impl Solution {
+    fn new(operator: Operator, degree: usize, cells: Vec<Cell>, limits: &Limits) -> Result<Solution, Undecided> {
+        let mut of_node = vec![Vec::new(); operator.nodes.len()];
+        cells.iter().enumerate().for_each(|(index, cell)| of_node[cell.node].push(index));
+        let mut solution = Solution {
+            basis: Basis::new(operator.n, degree),
+            operator,
+            cells,
+            of_node,
+            coefficients: DVector::zeros(0),
+        };
+        let size = solution.basis.len();
+        let blocks: Vec<Vec<(usize, DMatrix<f64>)>> = (0..solution.cells.len())
+            .into_par_iter()
+            .map(|cell| solution.blocks(cell, limits))
+            .collect::<Result<_, _>>()?;
+        // The constants fix the scale: x − Lx + u·⟨u, x⟩ = u holds for the fixed point with ⟨u, x⟩ = 1.
+        let constants =
+            DVector::from_fn(size * blocks.len(), |index, _| f64::from(u8::from(index % size == 0))).normalize();
+        let apply = |x: &DVector<f64>| {
+            let mut image = x + &constants * constants.dot(x);
+            for (cell, row) in blocks.iter().enumerate() {
+                let mut values = DVector::zeros(size);
+                for (other, block) in row {
+                    values.gemv(
+                        solution.cells[*other].scale / solution.cells[cell].scale,
+                        block,
+                        &x.rows(other * size, size),
+                        1.0,
+                    );
+                }
+                image.rows_mut(cell * size, size).gemv(-1.0, &solution.basis.interpolation, &values, 1.0);
+            }
+            image
+        };
+        let mut coefficients = krylov::solve(apply, &constants, limits)?;
+        for (index, cell) in solution.cells.iter_mut().enumerate() {
+            coefficients.rows_mut(index * size, size).scale_mut(cell.scale);
+            cell.scale =
+                coefficients[index * size].abs().max(1e-8 * coefficients.rows(index * size, size).amax()).max(1e-200);
+        }
+        Ok(Solution { coefficients, ..solution })
+    }
+
+    /// The right side of the equation at the nodes of a cell, in the coefficients of each cell that it involves.
+    fn blocks(&self, index: usize, limits: &Limits) -> Result<Vec<(usize, DMatrix<f64>)>, Undecided> {
+        let (cell, size) = (&self.cells[index], self.basis.len());
+        let row = |weights: &Vec<f64>| {
+            limits.advance(1)?;
+            let (mut sums, mut room): (BTreeMap<usize, Vec<f64>>, _) = (BTreeMap::new(), Room::default());
+            let mut add = |node: usize, y: &[f64], weight: f64| {
+                self.terms(node, y, weight, &mut room, |other, values| {
+                    sums.entry(other)
+                        .or_insert_with(|| vec![0.0; size])
+                        .iter_mut()
+                        .zip(values)
+                        .for_each(|(sum, value)| *sum += value);
+                })
+            };
+            let (mut node, mut x) = (cell.node, point(cell, weights));
+            match &cell.neutral {
+                None => self.operator.arriving(node, None, &x, 1.0, &mut add),
+                Some(neutral) => {
+                    for &edge in neutral.path.iter().rev() {
+                        self.operator.arriving(node, Some(edge), &x, 1.0, &mut add);
+                        let arrival = self.operator.nodes[node]
+                            .arrivals
+                            .iter()
+                            .find(|arrival| arrival.id == edge)
+                            .expect("a cycle's edges follow one another");
+                        arrival.matrix.apply(&x.clone(), &mut x);
+                        node = arrival.source;
+                    }
+                }
+            }
+            Ok(sums)
+        };
+        let rows: Vec<BTreeMap<usize, Vec<f64>>> = self
+            .basis
+            .nodes
+            .par_iter()
+            .with_min_len(if self.operator.n == 2 { 64 } else { 1 })
+            .map(row)
+            .collect::<Result<_, Undecided>>()?;
+        let block = |&other: &usize| {
+            (other, DMatrix::from_fn(size, size, |node, k| rows[node].get(&other).map_or(0.0, |sums| sums[k])))
+        };
+        Ok(rows.iter().flat_map(BTreeMap::keys).sorted().dedup().map(block).collect())
+    }
+
+    /// `weight` times the density at a base, as functions of the basis on one cell.
+    fn terms(&self, node: usize, x: &[f64], weight: f64, room: &mut Room, mut visit: impl FnMut(usize, &[f64])) {
+        let own = &self.of_node[node];
+        let inside = own[..own.len() - 1].iter().copied().find(|&cell| self.cells[cell].depth(x) >= 0.0);
+        let deepest = || {
+            own.iter().copied().max_by(|&a, &b| self.cells[a].depth(x).total_cmp(&self.cells[b].depth(x))).unwrap_or(0)
+        };
+        let index = inside.unwrap_or_else(|| if own.len() == 1 { own[0] } else { deepest() });
+        let cell = &self.cells[index];
+        let mut one = |y: &[f64], own: f64| {
+            self.functions(cell, y, weight * own, room);
+            visit(index, &room.values);
+        };
+        match &cell.neutral {
+            Some(neutral) => self.operator.turns(&neutral.shear, &cell.chart, x, one),
+            None => one(x, 1.0),
+        }
+    }
+
+    #[inline]
+    fn functions(&self, cell: &Cell, x: &[f64], weight: f64, room: &mut Room) {
+        let weights = &mut [0.0; 8][..x.len()];
+        let size = cell.locate(x, weights);
+        self.basis.values(
+            weights,
+            weight / x.iter().fold(1.0, |power, _| power * size),
+            &mut room.values,
+            &mut room.spare,
+        );
+    }
+
+    fn of_cell(&self, cell: usize) -> &[f64] {
+        &self.coefficients.as_slice()[cell * self.basis.len()..][..self.basis.len()]
+    }
+
+    /// The polynomial of a cell, with no sum along a cycle.
+    fn own_value(&self, cell: usize, x: &[f64]) -> f64 {
+        let mut room = Room::default();
+        self.functions(&self.cells[cell], x, 1.0, &mut room);
+        dot(&room.values, self.of_cell(cell))
+    }
+
+    fn last_coefficients(&self, cell: usize) -> f64 {
+        self.of_cell(cell)
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.basis.is_last(*index))
+            .map(|(_, entry)| entry.abs())
+            .fold(0.0, f64::max)
+    }
+
+    fn value(&self, node: usize, x: &[f64]) -> f64 {
+        let (mut sum, mut room) = (0.0, Room::default());
+        self.operator.at(node, x, 1.0, &mut |base, y, weight| {
+            self.terms(base, y, weight, &mut room, |cell, values| sum += dot(values, self.of_cell(cell)))
+        });
+        sum
+    }
+}

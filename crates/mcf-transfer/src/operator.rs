@@ -1,0 +1,199 @@
+//! The transfer operator of a closed component, as a list of weighted preimages.
+//!
+//! A function is given at the *base* vertices. Preimages are followed back through all others, where a loop I + N is a sum
+//! over its digit. Matrices are scaled to the determinant ±1, so the operator on functions of degree −n is a plain sum.
+//! Further vectors may be carried along with the point, for functions that take them too.
+
+use mcf_core::graph::components::entering;
+use mcf_core::graph::escape::{cyclic_parts, shear_part};
+use mcf_core::{EdgeId, Int, Matrix, Rational, System, Undecided, VertexId};
+use mcf_exact::vector;
+
+use crate::sum_rule::SumRule;
+
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// A square matrix by rows.
+#[derive(Clone, Debug)]
+pub(crate) struct Linear {
+    n: usize,
+    entries: Vec<f64>,
+}
+
+impl Linear {
+    pub(crate) fn over(matrix: &Matrix, below: &Int) -> Linear {
+        Linear {
+            n: matrix.size(),
+            entries: matrix
+                .entries()
+                .iter()
+                .map(|entry| Rational::new(entry.clone(), below.clone()).to_f64())
+                .collect(),
+        }
+    }
+
+    fn unimodular(edge: &mcf_core::Edge) -> Linear {
+        let (mut linear, n) = (Linear::over(edge.matrix(), &Int::ONE), edge.matrix().size() as f64);
+        let scale = libm::pow(edge.volume().to_f64(), -1.0 / n);
+        linear.entries.iter_mut().for_each(|entry| *entry *= scale);
+        linear
+    }
+
+    /// Applies it to each of the vectors that follow one another in `vectors`.
+    #[inline]
+    pub(crate) fn apply(&self, vectors: &[f64], images: &mut [f64]) {
+        for (vector, image) in vectors.chunks_exact(self.n).zip(images.chunks_exact_mut(self.n)) {
+            for (entry, row) in image.iter_mut().zip(self.entries.chunks_exact(self.n)) {
+                *entry = dot(row, vector);
+            }
+        }
+    }
+
+    pub(crate) fn apply_transposed(&self, form: &[f64]) -> Vec<f64> {
+        (0..self.n)
+            .map(|column| self.entries.chunks_exact(self.n).zip(form).map(|(row, weight)| weight * row[column]).sum())
+            .collect()
+    }
+}
+
+pub(crate) struct Arrival {
+    pub(crate) id: EdgeId,
+    pub(crate) source: usize,
+    pub(crate) matrix: Linear,
+}
+
+pub(crate) struct Node {
+    pub(crate) is_base: bool,
+    /// The edges into it, but for its loop.
+    pub(crate) arrivals: Vec<Arrival>,
+    /// The N of that loop, at a vertex that is not a base.
+    shear: Option<Linear>,
+    /// A positive form, which is of the size of those in the function's poles.
+    pub(crate) chart: Vec<f64>,
+}
+
+/// Vertices are numbered by their positions in the component.
+pub(crate) struct Operator {
+    pub(crate) n: usize,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) rule: SumRule,
+}
+
+/// Receives a base vertex, the vectors there and their weight.
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(usize, &[f64], f64);
+
+impl Operator {
+    /// The bases are the sorted vertices `bases`.
+    pub(crate) fn new(
+        system: &System,
+        component: &[VertexId],
+        bases: &[VertexId],
+        rule: SumRule,
+    ) -> Result<Operator, Undecided> {
+        let (mut nodes, mut between) = (Vec::new(), Vec::new());
+        for &vertex in component {
+            let mut node = Node {
+                is_base: bases.binary_search(&vertex).is_ok(),
+                arrivals: Vec::new(),
+                shear: None,
+                chart: vector::to_f64(&system.cone(vertex).dual().centre()),
+            };
+            for id in entering(system, component, vertex) {
+                let edge = system.edge(id);
+                if edge.source() == vertex
+                    && !node.is_base
+                    && node.shear.is_none()
+                    && let Some((nilpotent, below)) = shear_part(edge.matrix())
+                {
+                    node.shear = Some(Linear::over(&nilpotent, &below));
+                    continue;
+                }
+                if !node.is_base {
+                    between.push(id);
+                }
+                node.arrivals.push(Arrival {
+                    id,
+                    source: component.partition_point(|&other| other < edge.source()),
+                    matrix: Linear::unimodular(edge),
+                });
+            }
+            nodes.push(node);
+        }
+        if !cyclic_parts(system, &between).is_empty() || component.len() - bases.len() > 2_000 {
+            return Err(Undecided::new(
+                "a cycle between the gates is not a single loop I + N, or they are too far apart",
+            ));
+        }
+        let mut operator = Operator { n: system.coordinates(), nodes, rule };
+        operator.carry_charts();
+        Ok(operator)
+    }
+
+    /// Gives each vertex that is not a base the chart that its first edge brings.
+    pub(crate) fn carry_charts(&mut self) {
+        fn chart(nodes: &[Node], node: usize) -> Vec<f64> {
+            match &nodes[node] {
+                Node { is_base: false, arrivals, .. } => {
+                    arrivals[0].matrix.apply_transposed(&chart(nodes, arrivals[0].source))
+                }
+                base => base.chart.clone(),
+            }
+        }
+        for node in 0..self.nodes.len() {
+            self.nodes[node].chart = chart(&self.nodes, node);
+        }
+    }
+
+    /// The terms of the sum over k ≥ 0 of a function at `vectors` + k·N·`vectors`.
+    #[inline]
+    pub(crate) fn turns(&self, shear: &Linear, chart: &[f64], vectors: &[f64], mut visit: impl FnMut(&[f64], f64)) {
+        let mut room = vec![0.0; 2 * vectors.len()];
+        let (change, moved) = room.split_at_mut(vectors.len());
+        shear.apply(vectors, change);
+        for (k, weight) in self.rule.nodes(dot(chart, vectors) / dot(chart, change)) {
+            for ((entry, start), change) in moved.iter_mut().zip(vectors).zip(&*change) {
+                *entry = start + k * change;
+            }
+            visit(moved, weight);
+        }
+    }
+
+    /// The function at `node`, as values at the bases.
+    pub(crate) fn at(&self, node: usize, vectors: &[f64], weight: f64, visit: Visit) {
+        match &self.nodes[node] {
+            Node { is_base: true, .. } => visit(node, vectors, weight),
+            Node { shear: Some(shear), chart, .. } => {
+                self.turns(shear, chart, vectors, |moved, own| self.arriving(node, None, moved, weight * own, visit))
+            }
+            _ => self.arriving(node, None, vectors, weight, visit),
+        }
+    }
+
+    /// What the edges into `node` bring, but for `skipped`. At a base that is the operator itself.
+    pub(crate) fn arriving(&self, node: usize, skipped: Option<EdgeId>, vectors: &[f64], weight: f64, visit: Visit) {
+        let (mut small, mut large) = ([0.0; 8], Vec::new());
+        let before = if vectors.len() <= small.len() {
+            &mut small[..vectors.len()]
+        } else {
+            large.resize(vectors.len(), 0.0);
+            &mut large[..]
+        };
+        for arrival in self.nodes[node].arrivals.iter().filter(|arrival| Some(arrival.id) != skipped) {
+            arrival.matrix.apply(vectors, before);
+            self.at(arrival.source, before, weight, visit);
+        }
+    }
+
+    /// About how many preimages the operator has at a base.
+    pub(crate) fn size(&self, node: usize) -> f64 {
+        let of_source = |source: usize| match &self.nodes[source] {
+            Node { is_base: true, .. } => 1.0,
+            Node { shear, .. } => {
+                self.size(source) * if shear.is_some() { self.rule.nodes(4.0).count() as f64 } else { 1.0 }
+            }
+        };
+        self.nodes[node].arrivals.iter().map(|arrival| of_source(arrival.source)).sum()
+    }
+}
