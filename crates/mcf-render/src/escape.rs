@@ -1,8 +1,11 @@
 //! Users' text stays text in every format.
 
 /// Control characters have no glyph and end a line or a comment in some format, so they are spelled out.
-pub(crate) fn printable(text: &str) -> String {
-    let hidden = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}');
+/// So are those that change the direction of the text around them.
+pub fn printable(text: &str) -> String {
+    let hidden = |c: char| {
+        c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
     text.chars().map(|c| if hidden(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
@@ -11,6 +14,7 @@ pub(crate) fn xml(text: &str) -> String {
 }
 
 /// A quoted DOT string. Graphviz reads both backslashes and entities in a label.
+#[cfg(feature = "pictures")]
 pub(crate) fn dot(text: &str) -> String {
     format!("\"{}\"", printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
 }

@@ -16,21 +16,32 @@
 
 mod escape;
 mod formula;
+#[cfg(feature = "pictures")]
+mod page;
+#[cfg(feature = "pictures")]
 mod picture;
 
-pub use formula::{Notation, formula, summary};
-pub use picture::canvas::Picture;
-pub use picture::cylinders::cylinders;
-pub use picture::density::DensityPlot;
-pub use picture::diagram::{Diagram, dot, tikz};
-pub use picture::domain::DomainPlot;
-pub use picture::graph::graph;
+pub use escape::printable;
+pub use formula::{Notation, closed_expression, formula, mathml, summary};
+#[cfg(feature = "pictures")]
+pub use {
+    page::Page,
+    picture::{
+        canvas::Picture,
+        cylinders::cylinders,
+        density::DensityPlot,
+        diagram::{Diagram, dot, tikz},
+        domain::DomainPlot,
+        graph::graph,
+    },
+};
 
 /// Why a picture was not drawn.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);
 
+#[cfg(feature = "pictures")]
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
         Error(message.into())

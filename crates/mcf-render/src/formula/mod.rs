@@ -1,11 +1,14 @@
 //! Densities as a paper would state them: in plain text, in LaTeX, and for SymPy.
 
+mod closed;
+mod mathml;
 pub(crate) mod notation;
 mod series;
 mod statement;
 
+pub use closed::closed_expression;
 use itertools::Itertools;
-use mcf_core::{Density, Piece, Rule};
+use mcf_core::{Density, Rule};
 use mcf_exact::tiling::inspect;
 pub use notation::Notation;
 use statement::{Equation, Statement, Subject};
@@ -14,6 +17,51 @@ use crate::escape;
 
 /// The most equations, and the most summands of each, in a summary.
 const SUMMARY: usize = 24;
+
+/// The most lines of one LaTeX display, which TeX holds in its memory all at once.
+const DISPLAY_LINES: usize = 30;
+
+/// The density as MathML for a page, cut to 24 equations and summands, with a paragraph for each remark.
+pub fn mathml(density: &Density) -> String {
+    let (statement, system) = (Statement::new(density, Notation::Text, SUMMARY), density.system());
+    let named = density
+        .sheets()
+        .iter()
+        .map(|sheet| sheet.vertex)
+        .chain(system.vertices().filter(|_| density.rule().is_none() || density.formula().is_none()).take(10_000));
+    let names = named
+        .map(|vertex| escape::printable(system.name(vertex)))
+        .unique()
+        .sorted_by_key(|name| std::cmp::Reverse(name.len()))
+        .collect_vec();
+    let line = |markup: String| format!("<math display=\"block\">{markup}</math>\n");
+    let mut page = String::new();
+    for equation in &statement.equations {
+        let left = mathml::convert(&format!("{}(x)", left_side(&equation.subject, Notation::Text)), &names);
+        for (index, summand) in equation.summands.iter().enumerate() {
+            let start = if index == 0 {
+                left.clone() + &mathml::operator("=")
+            } else {
+                format!("<mspace width=\"2em\"/>{}", mathml::operator("+"))
+            };
+            page += &line(start + &mathml::convert(summand, &names));
+        }
+        if equation.omitted > 0 {
+            page += &format!("<p>… {} terms in all.</p>\n", equation.summands.len() + equation.omitted);
+        }
+        let conditions = conditions(density, equation, "...");
+        if !conditions.is_empty() {
+            page += &line(format!(
+                "<mspace width=\"2em\"/><mtext>on</mtext><mspace width=\"0.5em\"/>{}",
+                mathml::convert(&conditions.join(", "), &names)
+            ));
+        }
+    }
+    if statement.omitted > 0 {
+        page += &format!("<p>… and {} more equations.</p>\n", statement.omitted);
+    }
+    page + &remarks(density, &statement).iter().map(|remark| format!("<p>{}</p>\n", escape::xml(remark))).join("")
+}
 
 /// The whole density: in the rule's coordinates if it has a rule, and else at each vertex.
 pub fn formula(density: &Density, notation: Notation) -> String {
@@ -56,24 +104,27 @@ fn left_side(subject: &Subject, notation: Notation) -> String {
 
 /// The sentences under the equations.
 fn remarks(density: &Density, statement: &Statement) -> Vec<String> {
-    let leaves_gap = |(rule, pieces): (&Rule, &[Piece])| {
-        inspect(&rule.cone(), &pieces.iter().map(|piece| piece.cone().clone()).collect_vec())
-            .map_or(true, |found| found.hole.is_some())
-    };
-    let restricted = !statement.overlapping && density.rule().zip(density.formula()).is_some_and(leaves_gap);
-    let remarks = [
-        (statement.overlapping, "The lines for h add up, each on its cone.".to_owned()),
-        (restricted, "h is 0 elsewhere.".to_owned()),
-        (
-            statement.recursive,
+    let mut remarks = Vec::new();
+    if statement.overlapping {
+        remarks.push("The lines for h add up, each on its cone.".to_owned());
+    } else if let Some(rule) = density.rule() {
+        let cones = density.sheets().iter().map(|sheet| sheet.cone.clone()).unique().collect_vec();
+        if inspect(&rule.cone(), &cones).map_or(true, |found| found.hole.is_some()) {
+            remarks.push("h is 0 elsewhere.".to_owned());
+        }
+    }
+    if statement.recursive {
+        remarks.push(
             "The f are the least non-negative solution: each is a sum over the words of an automaton.".to_owned(),
-        ),
-        (
-            statement.transient > 0 && density.rule().is_none(),
-            format!("h is 0 at the transient vertices ({}).", statement.transient),
-        ),
-    ];
-    remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1).collect()
+        );
+    }
+    match statement.transient {
+        _ if density.rule().is_some() => {}
+        0 => {}
+        1 => remarks.push("h is 0 at the one transient vertex.".to_owned()),
+        count => remarks.push(format!("h is 0 at each of the {count} transient vertices.")),
+    }
+    remarks
 }
 
 fn conditions(density: &Density, equation: &Equation, dots: &str) -> Vec<String> {
@@ -110,11 +161,10 @@ fn latex(density: &Density, statement: &Statement) -> String {
             .join(", \\quad ");
         let support =
             if conditions.is_empty() { conditions } else { format!(" \\\\\n  &\\qquad \\text{{on }} {conditions}") };
-        format!(
-            "{}(x) &= {}{support}",
-            left_side(&equation.subject, Notation::Latex),
-            equation.summands.join(" \\\\\n  &\\quad + ")
-        )
+        let mut parts = equation.summands.chunks(DISPLAY_LINES).map(|part| part.join(" \\\\\n  &\\quad + "));
+        let first =
+            format!("{}(x) &= {}", left_side(&equation.subject, Notation::Latex), parts.next().unwrap_or_default());
+        parts.fold(first, |text, part| text + "\n\\end{align*}\n\\begin{align*}\n  &\\quad + " + &part) + &support
     };
     let displays = statement
         .equations
@@ -138,8 +188,9 @@ fn sympy(density: &Density, statement: &Statement) -> String {
     let coordinates = (0..density.system().coordinates()).map(|i| format!("x{i}")).join(", ");
     let mut lines =
         vec!["from sympy import *\n".to_owned(), format!("{coordinates} = symbols(\"{coordinates}\", positive=True)")];
-    if !density.covers().is_empty() {
-        let indices = ["k".to_owned()].into_iter().chain((1..=8).map(|j| format!("k{j}"))).join(", ");
+    if !density.covers().is_empty() && !density.has_closed_form() {
+        let indices =
+            ["k".to_owned()].into_iter().chain((1..=statement.indices.max(8)).map(|j| format!("k{j}"))).join(", ");
         lines.push(format!(
             "{indices} = symbols(\"{indices}\", integer=True, nonnegative=True)\nx = Matrix([{coordinates}])"
         ));

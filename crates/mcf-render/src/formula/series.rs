@@ -32,6 +32,11 @@ impl Family {
         longer
     }
 
+    /// The number of its indices.
+    pub(super) fn indices(&self) -> usize {
+        self.loops.len()
+    }
+
     /// Whether its forms are polynomials in the indices.
     pub(super) fn is_polynomial(&self) -> bool {
         self.loops.iter().all(|(turn, _)| is_unipotent(turn))

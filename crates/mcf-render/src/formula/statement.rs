@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use mcf_core::density::chart;
 use mcf_core::density::cover::Cover;
+use mcf_core::density::quadratic::ClosedForm;
 use mcf_core::{Density, Kind, Sum, VertexId};
 
 use super::notation::walls;
@@ -38,13 +39,21 @@ pub(super) struct Statement<'a> {
     /// Whether the helpers `f` refer to one another, and are the least non-negative solution.
     pub(super) recursive: bool,
     pub(super) transient: usize,
+    /// The most indices of one series.
+    pub(super) indices: usize,
 }
 
 impl<'a> Statement<'a> {
     /// At most `most` equations of at most `most` summands.
     pub(super) fn new(density: &'a Density, notation: Notation, most: usize) -> Statement<'a> {
-        let mut statement =
-            Statement { equations: Vec::new(), omitted: 0, overlapping: false, recursive: false, transient: 0 };
+        let mut statement = Statement {
+            equations: Vec::new(),
+            omitted: 0,
+            overlapping: false,
+            recursive: false,
+            transient: 0,
+            indices: 0,
+        };
         let rational = |subject, sum: &Sum, walls| Equation {
             subject,
             summands: sum.terms().iter().take(most).map(|term| notation.term(term)).collect(),
@@ -57,6 +66,8 @@ impl<'a> Statement<'a> {
             for piece in disjoint.as_deref().unwrap_or(pieces) {
                 statement.equations.push(rational(Subject::Rule, piece.sum(), walls(piece.cone(), density.rule())));
             }
+        } else if density.has_closed_form() {
+            statement.add_closed_forms(density, notation);
         } else {
             let system = density.system();
             let own_walls = |vertex: VertexId| walls(system.cone(vertex), None);
@@ -95,6 +106,24 @@ impl<'a> Statement<'a> {
         statement
     }
 
+    fn add_closed_forms(&mut self, density: &'a Density, notation: Notation) {
+        let equation = |subject, closed: &ClosedForm| Equation {
+            subject,
+            summands: closed.terms.iter().map(|term| super::closed::term(term, notation)).collect(),
+            omitted: 0,
+            walls: walls(&closed.cone, density.rule()),
+        };
+        if let Some(pieces) = density.closed_formula() {
+            return self.equations.extend(pieces.iter().map(|piece| equation(Subject::Rule, piece)));
+        }
+        for vertex in density.system().vertices() {
+            match density.closed_form_at(vertex).filter(|closed| !closed.terms.is_empty()) {
+                Some(closed) => self.equations.push(equation(Subject::Vertex(density.system().name(vertex)), &closed)),
+                None => self.transient += 1,
+            }
+        }
+    }
+
     /// Adds the vertices of a cover, and says whether the densities of its classes are referred to. `offsets` are the first
     /// free numbers for the helpers `g` and `f`.
     fn add_cover(&mut self, density: &'a Density, cover: &Cover, notation: Notation, offsets: (usize, usize)) -> bool {
@@ -117,6 +146,7 @@ impl<'a> Statement<'a> {
             .flatten();
         if let Some(explicit) = explicit {
             for (vertex, families) in &explicit {
+                self.indices = families.iter().map(series::Family::indices).fold(self.indices, usize::max);
                 self.equations.push(at_vertex(
                     *vertex,
                     families.iter().flat_map(|family| family.summands(cover, notation, offsets.0)).collect(),

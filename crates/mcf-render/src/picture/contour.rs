@@ -6,8 +6,12 @@ use itertools::Itertools;
 
 use super::canvas::{Spot, polygon};
 
-/// The parts of each side of the grid.
-const PARTS: usize = 36;
+/// The weights, which add up to 1, of the points of a grid with `parts` parts to a side, row after row.
+pub(super) fn grid(parts: usize) -> impl Iterator<Item = [f64; 3]> {
+    (0..=parts).flat_map(move |i| {
+        (0..=parts - i).map(move |j| [parts - i - j, i, j].map(|weight| weight as f64 / parts as f64))
+    })
+}
 
 /// A function sampled on a triangular grid.
 pub(super) struct Samples {
@@ -18,12 +22,11 @@ pub(super) struct Samples {
 type Key = (i64, i64);
 
 impl Samples {
-    /// `sample` gives the spot and the value at weights that add up to 1.
-    pub(super) fn new(sample: impl Fn([f64; 3]) -> (Spot, f64)) -> Samples {
-        let weights = |i: usize, j: usize| [PARTS - i - j, i, j].map(|weight| weight as f64 / PARTS as f64);
-        let grid = (0..=PARTS).map(|i| (0..=PARTS - i).map(|j| sample(weights(i, j))).collect_vec()).collect_vec();
+    /// From the spot and the value at each point of [`grid`].
+    pub(super) fn new(parts: usize, mut samples: impl Iterator<Item = (Spot, f64)>) -> Samples {
+        let grid = (0..=parts).map(|i| samples.by_ref().take(parts + 1 - i).collect_vec()).collect_vec();
         let mut triangles = Vec::new();
-        for (i, j) in (0..PARTS).flat_map(|i| (0..PARTS - i).map(move |j| (i, j))) {
+        for (i, j) in (0..parts).flat_map(|i| (0..parts - i).map(move |j| (i, j))) {
             triangles.push([grid[i][j], grid[i + 1][j], grid[i][j + 1]]);
             triangles.extend(grid[i + 1].get(j + 1).map(|&far| [grid[i + 1][j], far, grid[i][j + 1]]));
         }

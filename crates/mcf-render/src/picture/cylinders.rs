@@ -35,7 +35,9 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
     let (region, (legend, cones), remark) =
         match (algorithm.rule().filter(|_| vertex.is_none()), algorithm.given_graph()) {
             (Some(rule), _) => {
-                let reduces = rule.branches().iter().any(|branch| !branch.reductions().is_empty());
+                let reduces = rule.branches().iter().any(|branch| {
+                    branch.stages().iter().flatten().chain([branch]).any(|own| !own.reductions().is_empty())
+                });
                 (
                     rule.cone(),
                     of_rule(rule, depth)?,
@@ -58,7 +60,14 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
             }
             (None, None) => return Err(Error::new("the algorithm is a rule, which has no vertices")),
         };
-    let mut scene = Scene::new(Frame::new(&corners(&region), &[], None), &corners(&region));
+    let mut scene = Scene::new(
+        Frame::new(
+            &corners(&region),
+            &[],
+            (region.rays().len() > region.centre().len()).then(|| region.dual().centre()).as_deref(),
+        ),
+        &corners(&region),
+    );
     cones.iter().for_each(|(piece, rays)| scene.add_cone(*piece, rays));
     let subtitle = format!("Cylinders of depth {depth}{remark}");
     Ok(scene.finish(Heading { title, subtitle: &subtitle }, "first step", &legend))
@@ -75,6 +84,7 @@ fn of_rule(rule: &Rule, depth: usize) -> Result<Cylinders, Error> {
         let name = branch
             .into_iter()
             .chain(quotients)
+            .chain((!cell.cases.is_empty()).then(|| format!("case {}", cell.cases.iter().join(" "))))
             .chain(reorders.then(|| format!("order {}", cell.order.iter().join(" "))))
             .join(", ");
         if name.is_empty() { "branch 0".to_owned() } else { name }

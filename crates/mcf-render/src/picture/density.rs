@@ -1,4 +1,4 @@
-//! A density as a curve (d = 1) or a heat map (d = 2), from a formula or from values on cells.
+//! A density as a curve (d = 1), a heat map (d = 2) or slices (d = 3), from a formula, a function or values on cells.
 
 use itertools::Itertools;
 use mcf_core::density::chart;
@@ -7,13 +7,27 @@ use mcf_exact::triangulation::triangulate;
 use mcf_exact::vector::{self, Vector};
 
 use super::canvas::{Anchor, Canvas, Heading, INK, Picture, Spot, polygon};
-use super::contour::Samples;
-use super::frame::{Frame, Viewport, corners};
+use super::contour::{Samples, grid};
+use super::frame::{Frame, Viewport, corners, flatten, slice};
 use super::palette;
 use crate::Error;
 
 /// The colours of a heat map.
 const BANDS: usize = 16;
+/// The slices of a tetrahedron, by the weight of its last corner.
+const LEVELS: [f64; 6] = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8];
+/// The parts of an interval, of the side of a triangle, and of that of a triangle in a slice.
+const PARTS: [usize; 3] = [200, 36, 20];
+
+/// An interval or a triangle on which the density is smooth, by the weights of its corners.
+struct Patch {
+    /// The cone that it is in, and its panel.
+    cone: usize,
+    panel: usize,
+    corners: Vec<Vec<f64>>,
+    /// The values at the points of its grid.
+    values: Vec<f64>,
+}
 
 /// A picture of a density on a simplex. Values are shown on the section through the simplex's primitive rays: x0 = 1 for
 /// sorted vectors, and x0 + … + xd = 1 for the positive cone.
@@ -22,6 +36,7 @@ pub struct DensityPlot {
     frame: Frame,
     pieces: Vec<Piece>,
     cells: Vec<(Vec<Vector>, f64)>,
+    patches: Vec<Patch>,
 }
 
 fn value(sum: &Sum, x: &[f64]) -> f64 {
@@ -51,11 +66,11 @@ impl DensityPlot {
     /// An empty picture of `region`.
     ///
     /// # Errors
-    /// Unless it has two or three coordinates.
+    /// Unless it has two to four coordinates.
     pub fn new(region: &Cone) -> Result<DensityPlot, Error> {
-        if region.rays()[0].len() > 3 {
+        if region.rays()[0].len() > 4 {
             return Err(Error::new(
-                "densities are drawn for d = 1 and 2; in higher dimension a histogram gives the numbers",
+                "densities are drawn for d = 1, 2 and 3; in higher dimension `eval --numerical` gives the numbers",
             ));
         }
         Ok(DensityPlot {
@@ -63,12 +78,78 @@ impl DensityPlot {
             frame: Frame::new(&corners(region), &[], None),
             pieces: Vec::new(),
             cells: Vec::new(),
+            patches: Vec::new(),
         })
     }
 
     /// Adds a sum of terms on a cone.
     pub fn add_sum(&mut self, cone: &Cone, sum: &Sum) {
         self.pieces.push(Piece::new(cone.clone(), sum.clone()));
+    }
+
+    /// Adds a function that is smooth on each of `cones`, which do not overlap. It is asked once, for all points.
+    pub fn add_function<E>(
+        &mut self,
+        cones: &[Cone],
+        values: impl FnOnce(&[Vec<f64>]) -> Result<Vec<f64>, E>,
+    ) -> Result<(), E> {
+        let mut patches = self.patches_of(cones);
+        let points = patches.iter().map(|patch| self.points(patch)).collect_vec();
+        let mut values = values(&points.concat())?.into_iter();
+        for (patch, points) in patches.iter_mut().zip(points) {
+            patch.values = values.by_ref().take(points.len()).collect();
+        }
+        self.patches.extend(patches);
+        Ok(())
+    }
+
+    fn dimension(&self) -> usize {
+        self.corners[0].len() - 1
+    }
+
+    fn patches_of(&self, cones: &[Cone]) -> Vec<Patch> {
+        let mut patches = Vec::new();
+        for (index, cone) in cones.iter().enumerate() {
+            let patch =
+                |panel: usize, corners: Vec<Vec<f64>>| Patch { cone: index, panel, corners, values: Vec::new() };
+            if self.dimension() < 3 {
+                patches.extend(triangulate(cone).into_iter().flatten().map(|rays| patch(0, self.frame.of_rays(&rays))));
+                continue;
+            }
+            for (panel, &level) in LEVELS.iter().enumerate() {
+                let points = slice(&self.frame.of_rays(cone.rays()), level);
+                let outline = super::frame::convex_hull(points.iter().map(|point| flatten(point)).collect());
+                let outline = outline
+                    .iter()
+                    .filter_map(|&spot| points.iter().find(|point| flatten(point) == spot).cloned())
+                    .collect_vec();
+                patches.extend(
+                    outline
+                        .iter()
+                        .skip(1)
+                        .tuple_windows()
+                        .map(|(b, c)| patch(panel, vec![outline[0].clone(), b.clone(), c.clone()])),
+                );
+            }
+        }
+        patches
+    }
+
+    fn grid(&self) -> Vec<Vec<f64>> {
+        let parts = PARTS[self.dimension() - 1];
+        if self.dimension() > 1 {
+            return grid(parts).map(Vec::from).collect();
+        }
+        (0..=parts).map(|k| k as f64 / parts as f64).map(|t| vec![1.0 - t, t]).collect()
+    }
+
+    /// The points of a patch's grid, taken a little inside, so that a pole on the boundary stays finite.
+    fn points(&self, patch: &Patch) -> Vec<Vec<f64>> {
+        let margin = if self.dimension() == 1 { 1e-7 } else { 0.002 };
+        let inside = |weights: &Vec<f64>| {
+            weights.iter().map(|weight| (weight + margin) / (1.0 + margin * weights.len() as f64)).collect_vec()
+        };
+        self.grid().iter().map(|weights| self.on_section(&mixture(&patch.corners, &inside(weights)))).collect()
     }
 
     /// Adds a cell, with the density at its centre on the section x0 + … + xd = 1.
@@ -87,7 +168,11 @@ impl DensityPlot {
 
     /// The picture. `what` says where the values come from.
     pub fn finish(mut self, title: &str, what: &str) -> Picture {
-        self.pieces = chart::disjoint(&self.pieces, 200).unwrap_or(self.pieces);
+        let pieces = chart::disjoint(&self.pieces, 200).unwrap_or_else(|| self.pieces.clone());
+        for mut patch in self.patches_of(&pieces.iter().map(|piece| piece.cone().clone()).collect_vec()) {
+            patch.values = self.points(&patch).iter().map(|x| value(pieces[patch.cone].sum(), x)).collect();
+            self.patches.push(patch);
+        }
         let n = self.corners[0].len();
         let section = if self.corners == Cone::positive(n).rays() {
             (0..n).map(|i| format!("x{i}")).join(" + ") + " = 1"
@@ -104,11 +189,11 @@ impl DensityPlot {
         let ends = |rays: &[Vector]| {
             self.frame.of_rays(rays).iter().map(|point| point[1]).minmax().into_option().unwrap_or_default()
         };
-        let smooth = self.pieces.iter().map(|piece| {
-            let (low, high) = ends(piece.cone().rays());
-            (0..=200)
-                .map(|k| low + (high - low) * f64::from(k) / 200.0)
-                .map(|t| (t, value(piece.sum(), &self.on_section(&[1.0 - t, t]))))
+        let smooth = self.patches.iter().map(|patch| {
+            self.grid()
+                .iter()
+                .zip(&patch.values)
+                .map(|(weights, value)| (mixture(&patch.corners, weights)[1], *value))
                 .collect_vec()
         });
         let steps =
@@ -155,21 +240,26 @@ impl DensityPlot {
 
     fn heat_map(&self, heading: Heading) -> Picture {
         let outline = self.frame.of_rays(&self.corners);
-        let viewport = Viewport::new(&outline, (60.0, 92.0), (440.0, 381.0));
-        let mut samples = Vec::new();
-        for (piece, rays) in self
-            .pieces
-            .iter()
-            .flat_map(|piece| triangulate(piece.cone()).into_iter().flatten().map(move |rays| (piece, rays)))
-        {
-            let corners = self.frame.of_rays(&rays);
-            // The value is taken a little inside, so that a pole on the boundary stays finite.
-            let sample = |weights: [f64; 3]| {
-                let inside = mixture(&corners, &weights.map(|weight| (weight + 0.002) / 1.006));
-                (viewport.place(&mixture(&corners, &weights)), libm::log(value(piece.sum(), &self.on_section(&inside))))
-            };
-            samples.push(Samples::new(sample));
+        let sliced = self.dimension() == 3;
+        let origin = |panel: usize| (30.0 + 290.0 * (panel % 3) as f64, 100.0 + 275.0 * (panel / 3) as f64);
+        let viewports = if sliced {
+            LEVELS
+                .iter()
+                .enumerate()
+                .map(|(panel, &level)| Viewport::new(&slice(&outline, level), origin(panel), (260.0, 225.0)))
+                .collect()
+        } else {
+            vec![Viewport::new(&outline, (60.0, 92.0), (440.0, 381.0))]
+        };
+        let (viewport, weights, mut samples) = (viewports[0], self.grid(), Vec::new());
+        for patch in &self.patches {
+            let spots = weights.iter().map(|weights| viewports[patch.panel].place(&mixture(&patch.corners, weights)));
+            samples.push(Samples::new(
+                PARTS[self.dimension() - 1],
+                spots.zip(patch.values.iter().map(|value| libm::log(value.max(1e-300)))),
+            ));
         }
+        let (key, height) = if sliced { (920.0, 690.0) } else { (550.0, 520.0) };
         let cells =
             self.cells.iter().filter(|cell| cell.1 > 0.0).map(|(rays, value)| (rays, libm::log(*value))).collect_vec();
         let sorted = samples
@@ -180,26 +270,51 @@ impl DensityPlot {
             .collect_vec();
         let low = sorted.get(sorted.len() / 200).copied().unwrap_or_default();
         let width = (sorted.get(sorted.len() * 97 / 100).copied().unwrap_or_default() - low).max(0.02) / BANDS as f64;
-        let mut canvas = Canvas::new(640.0, 520.0, heading);
+        let mut canvas = Canvas::new(key + 90.0, height, heading);
         for band in 0..BANDS {
             let (colour, level) = (palette::ramp(band as f64 / (BANDS - 1) as f64), low + width * band as f64);
             let smooth = samples.iter().map(|samples| samples.above(if band == 0 { f64::MIN } else { level }));
             let own = cells.iter().filter(|cell| (((cell.1 - low) / width) as usize).min(BANDS - 1) == band);
             let data = smooth.chain(own.map(|cell| polygon(&viewport.hull(&self.frame.of_rays(cell.0))))).join("");
             canvas.path(&data, &colour, Some((&colour, 0.4)));
-            canvas.rectangle((550.0, 440.0 - 20.0 * (band + 1) as f64), (18.0, 20.3), &colour);
+            canvas.rectangle((key, 440.0 - 20.0 * (band + 1) as f64), (18.0, 20.3), &colour);
         }
         for band in (0..=BANDS).step_by(4) {
             let more = if band == BANDS { "≥ " } else { "" };
             canvas.text(
-                (574.0, 440.0 - 20.0 * band as f64),
+                (key + 24.0, 440.0 - 20.0 * band as f64),
                 12.0,
                 Anchor::Start,
                 &format!("{more}{}", label(libm::exp(low + width * band as f64))),
             );
         }
-        canvas.text((572.0, 98.0), 12.0, Anchor::Middle, "h, log scale");
-        viewport.outline(&mut canvas, &outline, &self.corners.iter().map(|ray| vector::display(ray)).collect_vec());
+        canvas.text((key + 22.0, 98.0), 12.0, Anchor::Middle, "h, log scale");
+        let names = self.corners.iter().map(|ray| vector::display(ray)).collect_vec();
+        if !sliced {
+            viewport.outline(&mut canvas, &outline, &names);
+            return canvas.finish();
+        }
+        for (panel, (viewport, &level)) in viewports.iter().zip(&LEVELS).enumerate() {
+            viewport.outline(&mut canvas, &slice(&outline, level), &["A", "B", "C"].map(str::to_owned));
+            canvas.text(
+                (origin(panel).0, origin(panel).1 + 5.0),
+                12.0,
+                Anchor::Start,
+                &format!("t = {:.0}%", 100.0 * level),
+            );
+        }
+        canvas.text(
+            (30.0, 650.0),
+            12.0,
+            Anchor::Start,
+            &"ABCD".chars().zip(&names).map(|(letter, name)| format!("{letter} = {name}")).join(",  "),
+        );
+        canvas.text(
+            (30.0, 670.0),
+            12.0,
+            Anchor::Start,
+            "Slices parallel to ABC, at the share t of the way to D, each enlarged to its panel.",
+        );
         canvas.finish()
     }
 }

@@ -35,9 +35,16 @@ impl Frame {
 
     /// The weights of a ray on the corners, which add up to 1.
     pub(super) fn weights(&self, ray: &[f64]) -> Vec<f64> {
-        let weights = self.rows.iter().map(|row| row.iter().zip(ray).map(|(a, b)| a * b).sum::<f64>()).collect_vec();
+        let mut weights = Vec::new();
+        self.put_weights(ray, &mut weights);
+        weights
+    }
+
+    pub(super) fn put_weights(&self, ray: &[f64], weights: &mut Vec<f64>) {
+        weights.clear();
+        weights.extend(self.rows.iter().map(|row| row.iter().zip(ray).map(|(a, b)| a * b).sum::<f64>()));
         let total: f64 = weights.iter().sum();
-        weights.iter().map(|weight| weight / total).collect()
+        weights.iter_mut().for_each(|weight| *weight /= total);
     }
 
     pub(super) fn of_rays(&self, rays: &[Vector]) -> Vec<Vec<f64>> {

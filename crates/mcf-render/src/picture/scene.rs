@@ -1,7 +1,5 @@
 //! Coloured cones and clouds inside an outline: on a segment, in a polygon, in slices, or in projection.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 use mcf_exact::vector::{self, Vector};
 
@@ -14,6 +12,8 @@ const LEVELS: [f64; 6] = [0.04, 0.13, 0.23, 0.36, 0.52, 0.71];
 /// Half the thickness of a slice of a cloud.
 const SLAB: f64 = 0.004;
 const SEGMENT: (f64, f64) = (60.0, 500.0);
+/// The side of the square of pixels that holds every panel.
+const SIDE: usize = 1024;
 
 pub(super) struct Scene {
     frame: Frame,
@@ -23,7 +23,9 @@ pub(super) struct Scene {
     panels: Vec<(Viewport, Option<f64>)>,
     /// The path data of the cones and the pixels of the cloud, by colour.
     shapes: Vec<String>,
-    pixels: BTreeMap<(i64, i64), usize>,
+    pixels: Vec<Option<u8>>,
+    /// Room for the weights of a point.
+    weights: Vec<f64>,
     cones: usize,
 }
 
@@ -51,7 +53,8 @@ impl Scene {
             points,
             panels,
             shapes: vec![String::new(); COLOURS],
-            pixels: BTreeMap::new(),
+            pixels: Vec::new(),
+            weights: Vec::new(),
             cones: 0,
         }
     }
@@ -85,23 +88,31 @@ impl Scene {
     }
 
     pub(super) fn add_point(&mut self, piece: usize, ray: &[f64]) {
-        let (weights, segment) = (self.frame.weights(ray), self.is_segment());
-        let near = self.panels.iter().filter(|(_, level)| level.is_none_or(|level| (weights[3] - level).abs() < SLAB));
-        for (x, y) in
-            near.map(
-                |(viewport, _)| {
-                    if segment { (SEGMENT.0 + SEGMENT.1 * weights[1], 114.5) } else { viewport.place(&weights) }
-                },
-            )
-        {
-            self.pixels.entry((y.floor() as i64, x.floor() as i64)).or_insert(piece % COLOURS);
+        self.frame.put_weights(ray, &mut self.weights);
+        self.pixels.resize(SIDE * SIDE, None);
+        for (viewport, level) in &self.panels {
+            if level.is_some_and(|level| (self.weights[3] - level).abs() >= SLAB) {
+                continue;
+            }
+            let (x, y) = if self.is_segment() {
+                (SEGMENT.0 + SEGMENT.1 * self.weights[1], 114.5)
+            } else {
+                viewport.place(&self.weights)
+            };
+            if [x, y].iter().all(|place| (0.0..SIDE as f64).contains(place)) {
+                self.pixels[y as usize * SIDE + x as usize].get_or_insert((piece % COLOURS) as u8);
+            }
         }
     }
 
     /// The cloud as runs of pixels, in relative moves, for each colour.
     fn runs(&self) -> Vec<String> {
         let (mut data, mut pens) = (vec![String::new(); COLOURS], [(0, 0); COLOURS]);
-        let pixels = self.pixels.iter().map(|(&(y, x), &colour)| (y, x, x + 1, colour));
+        let pixels =
+            self.pixels.iter().zip(0..).filter_map(|(colour, index)| {
+                Some((index / SIDE as i64, index % SIDE as i64, usize::from((*colour)?)))
+            });
+        let pixels = pixels.map(|(y, x, colour)| (y, x, x + 1, colour));
         let join = |a: (i64, i64, i64, usize), b: (i64, i64, i64, usize)| {
             if (a.0, a.2, a.3) == (b.0, b.1, b.3) { Ok((a.0, a.1, b.2, a.3)) } else { Err((a, b)) }
         };
