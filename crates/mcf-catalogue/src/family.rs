@@ -1,13 +1,18 @@
 //! All strongly connected win-lose graphs of a given size, up to isomorphism.
 
+use std::cmp::Ordering;
+
 use itertools::Itertools;
 use mcf_core::{Limits, System, Undecided};
 
 /// The most graphs in a family.
 const MAX_GRAPHS: usize = 5_000_000;
 
-/// The label and the target of each edge, vertex after vertex, by increasing label.
-type Code = Vec<(u8, u8)>;
+/// The label and the target of an edge. The *code* of a graph lists them vertex after vertex, by increasing label.
+type Arc = (u8, u8);
+
+/// A permutation of the labels, and the vertex from which the others are numbered as they are met.
+type Renaming = ([u8; 6], u8);
 
 /// The strongly connected win-lose graphs with given numbers of vertices, labels, and edges out of each vertex: one for
 /// each class under renaming the vertices and permuting the labels, in a fixed order. A label may go unused.
@@ -22,7 +27,8 @@ pub struct Family {
     vertices: usize,
     labels: usize,
     degree: usize,
-    codes: Vec<Code>,
+    /// The codes, one after another.
+    codes: Vec<Arc>,
 }
 
 impl Family {
@@ -44,14 +50,16 @@ impl Family {
             return Err(too_many());
         }
         let mut family = Family { vertices, labels, degree, codes: Vec::new() };
-        let relabellings = (0..labels as u8).permutations(labels).collect_vec();
-        family.extend(&mut Vec::new(), 1, &relabellings, limits)?;
+        let padded = |word: Vec<u8>| std::array::from_fn(|label| word.get(label).copied().unwrap_or(0));
+        let mut renamings =
+            (0..labels as u8).permutations(labels).map(padded).cartesian_product(0..vertices as u8).collect_vec();
+        family.extend(&mut Vec::new(), 1, &mut renamings, 0, limits)?;
         Ok(family)
     }
 
     /// The number of graphs.
     pub fn len(&self) -> usize {
-        self.codes.len()
+        self.codes.len() / (self.vertices * self.degree)
     }
 
     /// Whether there is none.
@@ -61,53 +69,99 @@ impl Family {
 
     /// The graph at a position.
     pub fn get(&self, index: usize) -> Option<System> {
-        let edges = self.codes.get(index)?.iter().enumerate();
+        let edges = self.codes.chunks_exact(self.vertices * self.degree).nth(index)?.iter().enumerate();
         System::win_lose(self.labels, edges.map(|(edge, &(label, to))| (edge / self.degree, label.into(), to.into())))
             .ok()
     }
 
-    /// Vertices are numbered as they are met from vertex 0, of which `met` have been.
+    /// Vertices are numbered as they are met from vertex 0, of which `met` have been. The renamings from `open` on may
+    /// still give a smaller code; as soon as one does, no longer code is tried.
     fn extend(
         &mut self,
-        code: &mut Code,
+        code: &mut Vec<Arc>,
         met: usize,
-        relabellings: &[Vec<u8>],
+        renamings: &mut Vec<Renaming>,
+        mut open: usize,
         limits: &Limits,
     ) -> Result<(), Undecided> {
-        let (source, position) = (code.len() / self.degree, code.len() % self.degree);
-        if source == self.vertices {
-            limits.advance(1)?;
-            let mut renamed = relabellings.iter().cartesian_product(0..self.vertices as u8);
-            if renamed.all(|(relabelling, root)| self.is_no_larger_than_from(code, root, relabelling)) {
-                self.codes.push(code.clone());
+        let (source, position, kept) = (code.len() / self.degree, code.len() % self.degree, renamings.len());
+        if position == 0 && source > 0 {
+            if source == self.vertices && !self.is_strongly_connected(code) {
+                return Ok(());
             }
-            return if self.codes.len() > MAX_GRAPHS { Err(too_many()) } else { Ok(()) };
+            for index in open..kept {
+                match self.compare(code, renamings[index]) {
+                    Ordering::Less => {
+                        renamings.truncate(kept);
+                        return Ok(());
+                    }
+                    Ordering::Equal => renamings.push(renamings[index]),
+                    Ordering::Greater => {}
+                }
+            }
+            open = kept;
         }
-        let least = if position == 0 { 0 } else { usize::from(code[code.len() - 1].0) + 1 };
-        // The least code starts with the least labels.
-        let most = if source == 0 { position } else { self.labels - self.degree + position };
-        for (label, to) in (least..=most).cartesian_product(0..self.vertices.min(met + 1)).filter(|_| source < met) {
-            code.push((label as u8, to as u8));
-            self.extend(code, met.max(to + 1), relabellings, limits)?;
-            code.pop();
+        if source == self.vertices {
+            self.codes.extend_from_slice(code);
+            if self.len() > MAX_GRAPHS {
+                return Err(too_many());
+            }
+        } else if source < met {
+            if position == 0 && source + 2 <= self.vertices {
+                limits.advance(1)?;
+            }
+            let least = if position == 0 { 0 } else { usize::from(code[code.len() - 1].0) + 1 };
+            // The least code starts with the least labels.
+            let most = if source == 0 { position } else { self.labels - self.degree + position };
+            for (label, to) in (least..=most).cartesian_product(0..self.vertices.min(met + 1)) {
+                code.push((label as u8, to as u8));
+                self.extend(code, met.max(to + 1), renamings, open, limits)?;
+                code.pop();
+            }
         }
+        renamings.truncate(kept);
         Ok(())
     }
 
-    /// Whether every vertex is met from `root`, and the code that results is not smaller.
-    fn is_no_larger_than_from(&self, code: &Code, root: u8, relabelling: &[u8]) -> bool {
-        let (mut order, mut other) = (vec![root], Code::with_capacity(code.len()));
-        while let Some(&vertex) = order.get(other.len() / self.degree) {
-            let edges = code[usize::from(vertex) * self.degree..][..self.degree].iter();
-            for (label, to) in edges.map(|&(label, to)| (relabelling[usize::from(label)], to)).sorted() {
-                let number = order.iter().position(|&known| known == to).unwrap_or_else(|| {
-                    order.push(to);
-                    order.len() - 1
-                });
-                other.push((label, number as u8));
+    /// Every vertex is met from vertex 0, so it is enough that each leads back to it.
+    fn is_strongly_connected(&self, code: &[Arc]) -> bool {
+        let (mut returning, mut before) = (1_u32, 0);
+        while returning != before {
+            before = returning;
+            for (vertex, edges) in code.chunks_exact(self.degree).enumerate().rev() {
+                for edge in edges {
+                    returning |= (returning >> edge.1 & 1) << vertex;
+                }
             }
         }
-        other.len() == code.len() && *code <= other
+        returning.count_ones() as usize == self.vertices
+    }
+
+    /// The renamed code against the beginning `code`; `Equal` while that does not tell.
+    fn compare(&self, code: &[Arc], (relabelling, root): Renaming) -> Ordering {
+        let (mut order, mut numbers, mut met) = ([root; 12], [u8::MAX; 12], 1);
+        numbers[usize::from(root)] = 0;
+        for (position, own) in code.chunks_exact(self.degree).enumerate() {
+            let start = usize::from(order[position]) * self.degree;
+            let Some(edges) = code.get(start..start + self.degree).filter(|_| position < met) else { break };
+            let (mut targets, mut labels) = ([0; 8], 0_u32);
+            for &(label, to) in edges {
+                let label = relabelling[usize::from(label)];
+                (targets[usize::from(label & 7)], labels) = (to, labels | 1 << label);
+            }
+            for arc in own {
+                let label = labels.trailing_zeros() as u8;
+                let to = targets[usize::from(label & 7)];
+                labels &= labels - 1;
+                if numbers[usize::from(to)] == u8::MAX {
+                    (order[met], numbers[usize::from(to)], met) = (to, met as u8, met + 1);
+                }
+                if (label, numbers[usize::from(to)]) != *arc {
+                    return (label, numbers[usize::from(to)]).cmp(arc);
+                }
+            }
+        }
+        Ordering::Equal
     }
 }
 
