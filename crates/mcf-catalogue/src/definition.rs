@@ -90,6 +90,11 @@ impl Definition {
         self
     }
 
+    /// Whether its first vertex is the one that it is about, as the permutation of a Rauzy class is.
+    pub fn has_own_vertex(&self) -> bool {
+        matches!(&self.body, Body::Ron(form) if matches!(**form, Form::Rauzy(_)))
+    }
+
     /// A text that reads as this definition.
     pub fn text(&self) -> &str {
         &self.text

@@ -69,6 +69,11 @@ impl Certificate {
         serde_json::to_string(&self.0).expect("a certificate holds only lists, strings and integers") + "\n"
     }
 
+    /// The rule that it is about, if it has one.
+    pub fn rule(&self) -> Result<Option<mcf_core::Rule>, Refusal> {
+        self.0.build_rule()
+    }
+
     /// Checks the certificate in exact arithmetic, with no search.
     pub fn check(&self, limits: &Limits) -> Result<Verified, Refusal> {
         let (system, rule) = (self.0.build_system()?, self.0.build_rule()?);

@@ -40,7 +40,11 @@ pub(crate) fn search(returns: &Returns, hulls: &[DoubleDescription], limits: &Li
     for _ in 0..MAX_ROUNDS {
         let poles = possible_poles(returns, rays.clone());
         if poles != tried {
-            let Some(products) = products(returns, &poles, rank) else { break };
+            let Some(products) = products(returns, &poles, rank) else {
+                return Err(Undecided::new(format!(
+                    "the domain is flat, of dimension {rank}, and the products of its rays are past the limit of {MAX_PRODUCTS} unknown weights"
+                )));
+            };
             if let Some(sums) = weigh(returns, &products, limits)? {
                 return Ok(Candidate { witness: Witness::Weights, sums: returns.extend_density(sums) });
             }

@@ -41,10 +41,17 @@ pub(crate) fn convex_hull(returns: &Returns, limits: &Limits) -> Result<Vec<Doub
         }
     }
     Err(Undecided::new(if known.seeds.is_empty() {
-        "no short closed walk has a rational attracting ray from which to grow the domain"
+        "no short closed walk has a rational attracting ray from which to grow the domain".to_owned()
     } else {
-        "the convex hull of the domain kept growing: it is not a rational cone within the limits"
+        format!(
+            "the convex hull of the domain kept growing past the limit of {} rays or {MAX_FACETS} facets, or on the size of a ray",
+            max_rays(returns.coordinates())
+        )
     }))
+}
+
+fn max_rays(n: usize) -> usize {
+    48 + (1 << n.min(9))
 }
 
 /// Taking the shortest ray first tends to meet the extreme rays before the others.
@@ -59,7 +66,7 @@ fn closure(
     let max_size = largest(&mut known.seeds.iter().flat_map(|(_, ray)| ray))
         * largest(&mut returns.arcs.iter().flat_map(|arc| arc.push.entries()))
         * Int::from(growth * n as i64);
-    let max_rays = 48 + (1 << n.min(9));
+
     let entry = |node: usize, ray: Vector| Reverse((vector::size(&ray), node, ray));
     let mut queue: BinaryHeap<_> = known.seeds.iter().map(|(node, ray)| entry(*node, ray.clone())).collect();
     let mut hulls = vec![DoubleDescription::new(n); returns.nodes.len()];
@@ -68,7 +75,7 @@ fn closure(
             continue;
         }
         limits.advance(1)?;
-        if size > max_size || hulls[node].cut_count() > max_rays || hulls[node].rays().len() > MAX_FACETS {
+        if size > max_size || hulls[node].cut_count() > max_rays(n) || hulls[node].rays().len() > MAX_FACETS {
             return Ok(None);
         }
         let arcs = returns.outgoing[node].iter().map(|&arc| &returns.arcs[arc]);

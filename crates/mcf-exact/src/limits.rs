@@ -35,6 +35,13 @@ pub struct Limits {
 struct Shared {
     cancelled: AtomicBool,
     work: AtomicU64,
+    outer: Option<Arc<Shared>>,
+}
+
+impl Shared {
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) || self.outer.as_ref().is_some_and(|outer| outer.is_cancelled())
+    }
 }
 
 impl Limits {
@@ -58,6 +65,15 @@ impl Limits {
         Limits { deadline: None, shared: self.shared.clone() }
     }
 
+    /// Limits for a part of the work: they stop when these do or after `timeout`, and count their own progress.
+    pub fn nested(&self, timeout: Option<Duration>) -> Limits {
+        let nested = Limits {
+            deadline: self.deadline,
+            shared: Arc::new(Shared { outer: Some(self.shared.clone()), ..Shared::default() }),
+        };
+        timeout.into_iter().fold(nested, Limits::with_timeout)
+    }
+
     /// Stops the computations that use these limits or a clone of them.
     pub fn cancel(&self) {
         self.shared.cancelled.store(true, Ordering::Relaxed);
@@ -71,7 +87,7 @@ impl Limits {
     /// Reports `work` more units, and fails if it is time to stop.
     pub fn advance(&self, work: u64) -> Result<(), Undecided> {
         self.shared.work.fetch_add(work, Ordering::Relaxed);
-        if self.shared.cancelled.load(Ordering::Relaxed) {
+        if self.shared.is_cancelled() {
             return Err(Undecided::new("the computation was cancelled"));
         }
         match self.deadline {

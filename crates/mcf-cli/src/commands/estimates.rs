@@ -1,0 +1,123 @@
+//! `mcf eval`, `mcf statistics` and `mcf lyapunov`.
+
+use clap::Args;
+use mcfrac::{Evaluation, Orbits, Point};
+use serde_json::json;
+
+use crate::flags::{self, Effort, FormatFlag, MethodFlag, Source};
+use crate::output::{self, Ending};
+use crate::session::Session;
+
+#[derive(Args)]
+struct Accuracy {
+    /// Answer from a numerical density, whether or not there is a formula
+    #[arg(long)]
+    numerical: bool,
+    /// The relative error that an estimate is to reach; the status is 3 if it does not
+    #[arg(long, value_name = "ERROR", default_value_t = 1e-4, value_parser = tolerance)]
+    tolerance: f64,
+    /// The seed of the dual chain
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|tolerance| (1e-15..=0.1).contains(tolerance)).ok_or("expected a number from 1e-15 to 0.1")
+}
+
+impl Accuracy {
+    fn evaluation(&self) -> Evaluation {
+        let mut how = Evaluation::new().tolerance(self.tolerance);
+        (how.numerical, how.seed) = (self.numerical, self.seed);
+        how
+    }
+}
+
+#[derive(Args)]
+pub struct Eval {
+    #[command(flatten)]
+    source: Source,
+    /// Take the points in the coordinates of this vertex, and not in the algorithm's own
+    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    vertex: Option<String>,
+    /// A point, such as 7,3,2 or 1,1/2,0.3 or 1,1e-3
+    #[arg(long, value_name = "POINT", required = true, allow_hyphen_values = true)]
+    at: Vec<Point>,
+    /// Divide by the total mass, which makes the value an estimate
+    #[arg(long, alias = "normalize")]
+    normalise: bool,
+    #[command(flatten)]
+    accuracy: Accuracy,
+    #[command(flatten)]
+    method: MethodFlag,
+    #[command(flatten)]
+    format: FormatFlag,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+impl Eval {
+    pub fn run(&self) -> Ending {
+        let mut how = self.accuracy.evaluation();
+        (how.vertex, how.normalise, how.method) = (self.vertex.clone(), self.normalise, self.method.get());
+        Session::new(&self.source, &self.effort).json(self.format.is_json(), json!({"values": null})).ask(|algorithm| {
+            let answer = algorithm.values(&self.at, &how)?;
+            if let Some((method, scale)) = answer.numerical.as_ref().filter(|_| !self.format.is_json()) {
+                output::remark(format_args!("Method: {method}. Scale: {scale}."));
+            }
+            output::answer(answer, self.format.is_json())
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Statistics {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    accuracy: Accuracy,
+    #[command(flatten)]
+    format: FormatFlag,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+impl Statistics {
+    pub fn run(&self) -> Ending {
+        let as_json = self.format.is_json();
+        let session = Session::new(&self.source, &self.effort).json(as_json, json!({"finite_mass": null}));
+        session.ask(|algorithm| output::answer(algorithm.statistics(&self.accuracy.evaluation())?, as_json))
+    }
+}
+
+#[derive(Args)]
+pub struct Lyapunov {
+    #[command(flatten)]
+    source: Source,
+    /// The steps of the algorithm's own map, over all orbits
+    #[arg(long, value_name = "N", default_value = "1e8", value_parser = flags::count)]
+    steps: u64,
+    /// The seed of the orbits
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Give the whole spectrum, and not only the first two exponents
+    #[arg(long, alias = "spectrum")]
+    all: bool,
+    /// Give the ratios λ2/λ1, λ3/λ1, ..., which exist under an infinite measure too
+    #[arg(long)]
+    ratios: bool,
+    #[command(flatten)]
+    format: FormatFlag,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+impl Lyapunov {
+    pub fn run(&self) -> Ending {
+        let (mut how, as_json) = (Orbits::new().steps(self.steps), self.format.is_json());
+        (how.seed, how.all, how.ratios) = (self.seed, self.all, self.ratios);
+        let session =
+            Session::new(&self.source, &self.effort).json(as_json, json!({"exponents": null, "standard_errors": null}));
+        session.counting(self.steps).ask(|algorithm| output::answer(algorithm.exponents(&how), as_json))
+    }
+}

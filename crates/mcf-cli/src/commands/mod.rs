@@ -1,0 +1,9 @@
+//! The flags of each command, and the question that it asks.
+
+pub mod catalogue;
+pub mod density;
+pub mod estimates;
+pub mod files;
+pub mod orbit;
+pub mod proofs;
+pub mod survey;

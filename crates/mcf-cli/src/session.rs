@@ -1,0 +1,94 @@
+//! What happens around each question: the threads, the clock, reading the system, and guarding files.
+
+use std::path::Path;
+use std::time::Duration;
+
+use mcfrac::{Algorithm, Error, Limits, Reading, Status, file};
+use serde_json::Value;
+
+use crate::flags::{Effort, Source, Threads};
+use crate::output::{self, Ending, Failure};
+use crate::progress;
+
+/// How long after the time limit a step that does not look at the clock is ended, and the process with it.
+const GRACE: Duration = Duration::from_millis(500);
+
+pub fn start_threads(flag: &Threads) -> Result<(), Error> {
+    let Some(threads) = flag.threads else { return Ok(()) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
+    pool.build_global().map_err(|error| Error::bad_input(format!("cannot start the threads: {error}")))
+}
+
+/// Starts the threads, the clock and the progress bar, which counts up to `total` if that is known.
+pub fn start(effort: &Effort, total: Option<u64>) -> Result<Limits, Error> {
+    start_threads(&effort.threads)?;
+    let mut limits = Limits::new();
+    if let Some(timeout) = effort.timeout {
+        limits = limits.with_timeout(timeout);
+        std::thread::spawn(move || {
+            std::thread::sleep(timeout.saturating_add(GRACE));
+            output::time_out();
+        });
+    }
+    progress::watch(&limits, total, "steps");
+    Ok(limits)
+}
+
+/// One question about one system.
+pub struct Session<'a> {
+    source: &'a Source,
+    effort: &'a Effort,
+    total: Option<u64>,
+    targets: Vec<&'a Path>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(source: &'a Source, effort: &'a Effort) -> Session<'a> {
+        Session { source, effort, total: None, targets: Vec::new() }
+    }
+
+    /// With a known number of steps.
+    pub fn counting(self, steps: u64) -> Session<'a> {
+        Session { total: Some(steps), ..self }
+    }
+
+    /// With a file to write.
+    pub fn writing(mut self, target: Option<&'a Path>) -> Session<'a> {
+        self.targets.extend(target);
+        self
+    }
+
+    /// If JSON is `wanted`, some is printed even with no answer, and has these fields.
+    pub fn json(self, wanted: bool, fields: Value) -> Session<'a> {
+        if wanted {
+            output::promise_json(fields);
+        }
+        self
+    }
+
+    pub fn ask(self, question: impl FnOnce(&Algorithm) -> Ending) -> Ending {
+        if let [a, b] = self.targets[..]
+            && file::is_same(a, b)
+        {
+            return Err(Error::bad_input("--out and --certificate name the same file").into());
+        }
+        self.targets.iter().for_each(|target| output::promise_file(target));
+        let mut reading = Reading::from(self.source.dim);
+        reading.edge_order = self.source.order.edge_order;
+        reading.unfold = self.source.unfold;
+        reading.limits = start(self.effort, self.total)?;
+        let algorithm = Algorithm::open(&self.source.system, reading)?;
+        for target in self.targets {
+            if !output::is_dash(target) && algorithm.path().is_some_and(|input| file::is_same(input, target)) {
+                return Err(
+                    Error::bad_input(format!("{} is the input, and would be overwritten", target.display())).into()
+                );
+            }
+        }
+        let ending = question(&algorithm);
+        if !matches!(&ending, Err(Failure::Error(error)) if error.status() == Status::BadInput) && ending.is_err() {
+            output::warn(&algorithm.warnings());
+        }
+        ending
+    }
+}

@@ -1,0 +1,356 @@
+//! The ways to make an [`Algorithm`], and the check that each passes.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use itertools::Itertools;
+use mcf_catalogue::Definition;
+use mcf_core::proof::{Agreement, agreement};
+use mcf_core::{System, VertexId};
+
+use crate::knowledge::Knowledge;
+use crate::wording::some_names;
+use crate::{Answer, EdgeOrder, Error, Limits, Point, printable};
+
+/// A continued fraction algorithm, with a method for each question about it.
+///
+/// It keeps what it derives: its graph, the hull of its domain, its density. Clones share all of that.
+#[derive(Clone, Debug)]
+pub struct Algorithm {
+    pub(crate) source: Arc<Source>,
+    pub(crate) known: Arc<Knowledge>,
+    pub(crate) limits: Limits,
+}
+
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub(crate) definition: Definition,
+    pub(crate) reading: Reading,
+    pub(crate) map: mcf_core::Algorithm,
+    pub(crate) name: String,
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) built_in: bool,
+    pub(crate) notes: Vec<String>,
+}
+
+/// How to read a definition.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The dimension d, for d + 1 coordinates; `None` takes the least that the definition states.
+    pub dim: Option<usize>,
+    /// The order of the parts of an edge in a bare list; `None` takes the one that fits, and warns if both do.
+    pub edge_order: Option<EdgeOrder>,
+    /// Whether a symmetric graph is expanded to all its vertices.
+    pub unfold: bool,
+    /// The limits of the reading, and of each question after it.
+    pub limits: Limits,
+}
+
+impl From<Option<usize>> for Reading {
+    fn from(dim: Option<usize>) -> Reading {
+        Reading { dim, ..Reading::default() }
+    }
+}
+
+/// A branch of a rule, as lines of text.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Branch {
+    /// The conditions, which all have to hold.
+    pub when: Vec<String>,
+    /// The assignments of each stage. Each stage reads the result of the one before.
+    pub stages: Vec<Vec<String>>,
+}
+
+impl Branch {
+    /// A branch with one stage.
+    pub fn new<'a>(when: impl IntoIterator<Item = &'a str>, then: impl IntoIterator<Item = &'a str>) -> Branch {
+        Branch {
+            when: when.into_iter().map(str::to_owned).collect(),
+            stages: vec![then.into_iter().map(str::to_owned).collect()],
+        }
+    }
+}
+
+/// The name, the dimensions and the summary of each entry of the catalogue.
+pub fn catalogue() -> Vec<(&'static str, std::ops::RangeInclusive<usize>, String)> {
+    let entry = |name| {
+        let definition = mcf_catalogue::get(name).ok()?;
+        Some((name, definition.dimensions()?, definition.summary()?.to_owned()))
+    };
+    mcf_catalogue::names().filter_map(entry).collect()
+}
+
+impl Algorithm {
+    /// An entry of the catalogue. `reading` is a dimension such as `Some(3)`, or a whole [`Reading`].
+    ///
+    /// ```
+    /// assert_eq!(mcfrac::Algorithm::named("Selmer", Some(4))?.title(), "selmer, d = 4");
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn named(name: &str, reading: impl Into<Reading>) -> Result<Algorithm, Error> {
+        Algorithm::new(mcf_catalogue::get(name)?, reading.into(), name, None, true).map_err(located(name))
+    }
+
+    /// The definition in a file: RON, a list of edges or of matrices, or Graphviz DOT.
+    pub fn load(path: impl AsRef<Path>, reading: impl Into<Reading>) -> Result<Algorithm, Error> {
+        let path = path.as_ref();
+        let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
+        let read = Definition::from_file(path)
+            .map_err(Error::from)
+            .and_then(|definition| Algorithm::new(definition, reading.into(), &name, Some(path), false));
+        read.map_err(located(path.display()))
+    }
+
+    /// A catalogue name, or else a file. So a stray file cannot change what a name means; `./name` is always a file.
+    pub fn open(system: impl AsRef<Path>, reading: impl Into<Reading>) -> Result<Algorithm, Error> {
+        let (path, name) = (system.as_ref(), system.as_ref().to_string_lossy());
+        match (!name.contains(['/', '\\', '.'])).then(|| mcf_catalogue::get(&name)) {
+            Some(Ok(definition)) => {
+                Algorithm::new(definition, reading.into(), &name, None, true).map_err(located(&name))
+            }
+            Some(Err(unknown)) if !path.exists() => {
+                Err(Error::bad_input(format!("there is no such file, and {unknown}")))
+            }
+            _ => Algorithm::load(path, reading),
+        }
+    }
+
+    /// The definition in a text, in any form that a file may have. `name` is used unless it names itself.
+    ///
+    /// ```
+    /// let farey = mcfrac::Algorithm::parse("[matrix([[1,1],[0,1]]), matrix([[1,0],[1,1]])]", "farey", None)?;
+    /// assert_eq!(farey.value([7, 3])?.to_string(), "1/21");
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn parse(text: &str, name: &str, reading: impl Into<Reading>) -> Result<Algorithm, Error> {
+        Algorithm::new(text.parse()?, reading.into(), name, None, false)
+    }
+
+    /// A rule on d + 1 coordinates. The first branch whose conditions all hold applies.
+    ///
+    /// ```
+    /// use mcfrac::{Algorithm, Branch};
+    /// let branches = [Branch::new(["x > z"], ["x, y, z = x - z, z, y"]), Branch::new([], ["x, y, z = y, x, z - x"])];
+    /// let cassaigne = Algorithm::rule(&branches, false, 2)?;
+    /// assert_eq!(cassaigne.value([7, 3, 2])?.to_string(), "1/600");
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn rule(branches: &[Branch], sorted: bool, dim: usize) -> Result<Algorithm, Error> {
+        let text = |branch: &Branch| {
+            let (first, later) =
+                branch.stages.split_first().map_or((&[][..], &[][..]), |(first, later)| (first.as_slice(), later));
+            format!("(when: {:?}, then: {first:?}, and_then: {later:?})", branch.when)
+        };
+        let text = format!("Piecewise(sorted: {sorted}, branches: [{}])", branches.iter().map(text).join(", "));
+        let without_place = |error: mcf_catalogue::Error| Error::bad_input(error.message());
+        let definition: Definition = text.parse().map_err(without_place)?;
+        let read = definition.read(Some(dim)).map_err(without_place)?;
+        Algorithm::checked(definition, read, Some(dim).into(), "rule", None, false)
+    }
+
+    /// The rule with one branch that reads x0 > x1 > … and sorts its result again.
+    pub fn sorted_rule(then: &str, dim: usize) -> Result<Algorithm, Error> {
+        Algorithm::rule(&[Branch::new([], [then])], true, dim)
+    }
+
+    /// The win-lose graph with the edges `(from, losing label, to)`. Labels are numbers from 0, or letters.
+    pub fn graph<V: Display, L: Display>(edges: impl IntoIterator<Item = (V, L, V)>) -> Result<Algorithm, Error> {
+        let quoted =
+            |word: &dyn Display| format!("\"{}\"", word.to_string().replace('\\', "\\\\").replace('"', "\\\""));
+        let edges = edges
+            .into_iter()
+            .map(|(from, label, to)| format!("({}, {}, {})", quoted(&from), quoted(&label), quoted(&to)))
+            .join(",\n");
+        Algorithm::parse(
+            &format!("[{edges}]"),
+            "graph",
+            Reading { edge_order: Some(EdgeOrder::FromLabelTo), ..Reading::default() },
+        )
+    }
+
+    /// The map that applies M⁻¹ on the cone of the columns of M, for each of these matrices. They are given by rows.
+    ///
+    /// ```
+    /// let farey = mcfrac::Algorithm::matrices([[[1, 1], [0, 1]], [[1, 0], [1, 1]]])?;
+    /// assert_eq!(farey.ergodicity().ergodic(), Some(true));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn matrices(
+        matrices: impl IntoIterator<Item = impl IntoIterator<Item = impl IntoIterator<Item = impl Display>>>,
+    ) -> Result<Algorithm, Error> {
+        let lines = matrices.into_iter().map(|rows| {
+            format!("[{}]", rows.into_iter().map(|row| format!("[{}]", row.into_iter().join(","))).join(","))
+        });
+        Algorithm::parse(&format!("[{}]", lines.format(",\n")), "matrices", None)
+    }
+
+    fn new(
+        mut definition: Definition,
+        reading: Reading,
+        name: &str,
+        path: Option<&Path>,
+        built_in: bool,
+    ) -> Result<Algorithm, Error> {
+        if let Some(order) = reading.edge_order {
+            definition = definition.with_edge_order(order);
+        }
+        let read = definition.read(reading.dim)?;
+        Algorithm::checked(definition, read, reading, name, path, built_in)
+    }
+
+    /// The one gate: no question sees a graph that is not its rule's. The catalogue's graphs pass it in the tests.
+    fn checked(
+        definition: Definition,
+        read: mcf_catalogue::Reading,
+        reading: Reading,
+        name: &str,
+        path: Option<&Path>,
+        built_in: bool,
+    ) -> Result<Algorithm, Error> {
+        mcf_orbit::check_instruction_set().map_err(Error::bad_input)?;
+        let (mut map, mut notes) = (read.algorithm, read.notes);
+        if let (Some(rule), Some(graph), false) = (map.rule(), map.given_graph(), built_in) {
+            match agreement(graph, rule, &reading.limits) {
+                Agreement::Proved => {}
+                Agreement::Refuted(refusal) => {
+                    return Err(Error::bad_input(format!(
+                        "the graph is not the rule's: {refusal}; leave the graph out, and one is derived from the rule"
+                    )));
+                }
+                Agreement::Unchecked(refusal) => {
+                    reading.limits.advance(0)?;
+                    notes.push(format!("the graph could not be checked against the rule ({refusal}), so it is not used: one is derived from the rule"));
+                    map = rule.clone().into();
+                }
+            }
+        }
+        if reading.unfold {
+            map = map.unfolded()?;
+        }
+        let (name, limits) = (printable(definition.name().unwrap_or(name)), reading.limits.clone());
+        let source = Source { definition, reading, map, name, path: path.map(Path::to_owned), built_in, notes };
+        Ok(Algorithm { source: Arc::new(source), known: Arc::default(), limits })
+    }
+
+    /// The same algorithm, whose questions stop at these limits.
+    #[must_use]
+    pub fn within(&self, limits: Limits) -> Algorithm {
+        Algorithm { limits, ..self.clone() }
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.source.name
+    }
+
+    /// Its name and dimension.
+    pub fn title(&self) -> String {
+        format!("{}, d = {}", self.name(), self.dim())
+    }
+
+    /// The dimension d. There are d + 1 coordinates.
+    pub fn dim(&self) -> usize {
+        self.source.map.coordinates() - 1
+    }
+
+    /// The file that it was read from.
+    pub fn path(&self) -> Option<&Path> {
+        self.source.path.as_deref()
+    }
+
+    /// The text and the reading from which [`Algorithm::parse`] makes it again; no text for an entry of the catalogue.
+    pub fn recipe(&self) -> (Option<&str>, &Reading) {
+        ((!self.source.built_in).then(|| self.source.definition.text()), &self.source.reading)
+    }
+
+    /// A definition in RON of the same map, with the same steps, in this dimension.
+    pub fn to_ron(&self) -> String {
+        self.source.definition.restate(&self.source.map)
+    }
+
+    pub(crate) fn answer<T>(&self, finding: T) -> Answer<T> {
+        Answer { finding, title: self.title(), warnings: self.warnings() }
+    }
+
+    pub(crate) fn own_rule(&self) -> Option<&mcf_core::Rule> {
+        self.source.map.rule()
+    }
+
+    pub(crate) fn given_graph(&self) -> Option<&System> {
+        self.source.map.given_graph()
+    }
+
+    /// The vertex with this name, or with this label in a DOT file.
+    pub(crate) fn vertex(&self, graph: &System, name: &str) -> Result<VertexId, Error> {
+        graph.vertex(name).or_else(|| graph.vertex(self.source.definition.vertex_labelled(name)?)).ok_or_else(|| {
+            let hint = if graph.is_folded() { "; --unfold gives the others" } else { "" };
+            Error::bad_input(format!("there is no vertex {name:?}; the vertices are {}{hint}", names(graph)))
+        })
+    }
+
+    /// The vertex with this name, or else the first of a closed component at which steps end.
+    pub(crate) fn recurrent_vertex(&self, graph: &System, name: Option<&str>) -> Result<VertexId, Error> {
+        let ends_steps = |vertex: &VertexId| graph.incoming(*vertex).iter().any(|&edge| graph.ends_step(edge));
+        match name {
+            Some(name) => self.vertex(graph, name),
+            None => Ok(graph
+                .closed_components()
+                .into_iter()
+                .flatten()
+                .find_or_first(ends_steps)
+                .unwrap_or(VertexId::new(0))),
+        }
+    }
+
+    /// The vertex in whose coordinates a point is given; `None` for a rule's own.
+    pub(crate) fn vertex_of_point(&self, name: Option<&str>) -> Result<Option<VertexId>, Error> {
+        match (name, self.own_rule(), self.given_graph()) {
+            (Some(name), ..) => self.vertex(&*self.system()?, name).map(Some),
+            (None, None, Some(graph))
+                if graph.vertices().len() > 1 && !self.source.built_in && !self.source.definition.has_own_vertex() =>
+            {
+                Err(Error::bad_input(format!(
+                    "the graph has several vertices: choose one with --vertex, from {}",
+                    names(graph)
+                )))
+            }
+            (None, None, _) => Ok(Some(VertexId::new(0))),
+            (None, Some(_), _) => Ok(None),
+        }
+    }
+
+    /// Refuses a point of another length, and names the dimension that it fits.
+    pub(crate) fn check_length(&self, shown: impl Display, length: usize) -> Result<(), Error> {
+        if length == self.dim() + 1 {
+            return Ok(());
+        }
+        let error =
+            Error::bad_input(format!("the point {shown} has {length} coordinates; the system has {}", self.dim() + 1));
+        let fits = self.own_rule().is_some() || self.source.built_in;
+        if fits && length > 1 && self.source.definition.dimensions().is_none_or(|range| range.contains(&(length - 1))) {
+            return Err(error.with_hint(&format!("for {length} coordinates, pass --dim {}", length - 1)));
+        }
+        Err(error)
+    }
+
+    pub(crate) fn check_point(&self, point: &Point) -> Result<(), Error> {
+        self.check_length(point, point.coordinates().len())
+    }
+}
+
+fn names(graph: &System) -> String {
+    some_names(graph.vertices().map(|vertex| graph.name(vertex)), 8)
+}
+
+fn located(place: impl Display) -> impl Fn(Error) -> Error {
+    move |error| {
+        if error.status() == crate::Status::BadInput {
+            Error::bad_input(format!("{}: {error}", printable(&place.to_string())))
+        } else {
+            error
+        }
+    }
+}

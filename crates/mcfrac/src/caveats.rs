@@ -1,0 +1,97 @@
+//! What is known to limit every answer about an algorithm.
+
+use itertools::Itertools;
+use mcf_core::graph::components::{restriction, total_components};
+use mcf_core::graph::escape;
+use mcf_core::{Limits, Rule, System, VertexId};
+
+use crate::Algorithm;
+
+impl Algorithm {
+    /// What limits every answer: how the definition was read, holes, cones that never closed, several closed
+    /// components, and a return set that orbits miss or may leave for good.
+    ///
+    /// ```
+    /// let partial = mcfrac::Algorithm::matrices([[[1, 1], [0, 1]]])?;
+    /// assert!(partial.warnings()[0].contains("only partly defined"));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<String> {
+        self.known.warnings.get(self.has_quick_system(), &self.limits, || {
+            let mut warnings = self.source.notes.clone();
+            warnings.extend(self.hole());
+            if self.has_quick_system()
+                && let Ok(graph) = self.system()
+                && (self.own_rule().is_none() || self.given_graph().is_none())
+            {
+                warnings.extend(of_graph(&graph, self.own_rule(), &self.limits));
+            }
+            warnings
+        })
+    }
+
+    /// Where the map is only partly defined, if it is.
+    pub(crate) fn hole(&self) -> Option<String> {
+        match (self.own_rule(), self.given_graph()) {
+            (Some(rule), _) => {
+                rule.hole().map(|point| format!("the map is only partly defined: no branch applies at {point}"))
+            }
+            (None, graph) => {
+                let (vertex, point) = graph?.holes().first()?;
+                Some(format!(
+                    "the map is only partly defined: no edge applies at {point} at vertex {:?}",
+                    graph?.name(*vertex)
+                ))
+            }
+        }
+    }
+}
+
+/// Whether a graph that was derived from `rule` has all of its image cones.
+pub(crate) fn is_complete(graph: &System, rule: &Rule) -> bool {
+    *graph.cone(VertexId::new(0)) == rule.cone()
+}
+
+/// The warnings about a graph, which is the one that was derived from `rule` if there is a rule.
+pub(crate) fn of_graph(graph: &System, rule: Option<&Rule>, limits: &Limits) -> Vec<String> {
+    let (closed, mut warnings) = (total_components(graph), Vec::new());
+    if rule.is_some_and(|rule| !is_complete(graph, rule)) {
+        warnings.push("the rule's image cones kept coming: what is proved is about those that closed up, and orbits may also go elsewhere".to_owned());
+    } else if !closed.is_empty() && !escape::is_absorbed(graph, limits) {
+        warnings.push("it is not proved that almost every orbit reaches a closed component: some may stay outside for ever, and behave otherwise".to_owned());
+    }
+    if closed.len() > 1 {
+        warnings.push(format!(
+            "the graph has {} closed components: each has a density and averages of its own",
+            closed.len()
+        ));
+    }
+    if rule.is_none() && !graph.gates().is_empty() {
+        warnings.extend(of_return_set(graph, &closed, limits));
+    }
+    // A search that was cut short has shown nothing.
+    if limits.advance(0).is_ok() { warnings } else { Vec::new() }
+}
+
+fn of_return_set(graph: &System, closed: &[Vec<VertexId>], limits: &Limits) -> Option<String> {
+    for component in closed {
+        let name = graph.name(component[0]);
+        if !graph.has_steps_in(component) {
+            return Some(format!(
+                "the return set misses the closed component of vertex {name:?}: orbits there make no steps, so there is no return map and no mass"
+            ));
+        }
+        let silent = component
+            .iter()
+            .flat_map(|&vertex| graph.outgoing(vertex))
+            .copied()
+            .filter(|&edge| !graph.ends_step(edge))
+            .collect_vec();
+        if !escape::is_left(graph, &silent, limits)
+            && !restriction(graph, component).criterion(limits).is_ok_and(|found| found.implies_ergodic)
+        {
+            return Some("it is not proved that almost every orbit comes back to the return set: a density is invariant for the graph, and may not be for a return map".to_owned());
+        }
+    }
+    None
+}

@@ -1,0 +1,61 @@
+//! Why a question got no answer at all.
+
+use std::fmt::Display;
+
+use crate::Status;
+
+/// Bad input, or a question that had to be left open before there was anything to report.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    status: Status,
+    message: String,
+}
+
+impl Error {
+    /// Input that does not describe what it should.
+    pub fn bad_input(message: impl Display) -> Error {
+        Error { status: Status::BadInput, message: message.to_string() }
+    }
+
+    pub(crate) fn undecided(message: impl Display) -> Error {
+        Error { status: Status::Undecided, message: message.to_string() }
+    }
+
+    pub(crate) fn no(message: impl Display) -> Error {
+        Error { status: Status::No, message: message.to_string() }
+    }
+
+    pub(crate) fn with_hint(self, hint: &str) -> Error {
+        Error { message: format!("{}; {hint}", self.message), ..self }
+    }
+
+    /// [`Status::BadInput`], [`Status::Undecided`], or [`Status::No`] for a thing that does not exist.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+}
+
+impl From<mcf_core::Undecided> for Error {
+    fn from(undecided: mcf_core::Undecided) -> Error {
+        Error::undecided(undecided)
+    }
+}
+
+impl From<mcf_core::Error> for Error {
+    fn from(error: mcf_core::Error) -> Error {
+        Error::bad_input(error)
+    }
+}
+
+impl From<mcf_catalogue::Error> for Error {
+    fn from(error: mcf_catalogue::Error) -> Error {
+        Error::bad_input(error)
+    }
+}
+
+impl From<mcf_render::Error> for Error {
+    fn from(error: mcf_render::Error) -> Error {
+        Error::bad_input(error)
+    }
+}

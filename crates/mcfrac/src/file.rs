@@ -1,0 +1,118 @@
+//! Files are written whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::{Error, printable};
+
+const MAX_BYTES: u64 = 1 << 30;
+
+/// A path as plain text.
+pub(crate) fn shown(path: &Path) -> String {
+    printable(&path.display().to_string())
+}
+
+pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |error| Error::bad_input(format!("cannot write {}: {error}", shown(path)))
+}
+
+/// Reads a text file in any usual encoding, with any line ending.
+pub fn read(path: &Path) -> Result<String, Error> {
+    mcf_catalogue::read_text(path).map_err(|error| Error::bad_input(format!("{}: {error}", shown(path))))
+}
+
+/// The same for a file that is open, of any size that memory is likely to hold.
+pub(crate) fn read_all(reader: impl Read, path: &Path) -> Result<String, Error> {
+    let (mut bytes, located) =
+        (Vec::new(), |cause: &dyn std::fmt::Display| Error::bad_input(format!("{}: {cause}", shown(path))));
+    if reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| located(&error))? as u64 > MAX_BYTES {
+        return Err(located(&"a pipe, or a file in UTF-16, may hold at most 1 GB"));
+    }
+    mcf_catalogue::decode(&bytes).map_err(|error| located(&error))
+}
+
+/// Whether it is a device, a pipe or an open descriptor, which cannot be replaced.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    links(path).iter().any(|link| link.starts_with("/dev/fd") || link.starts_with("/proc"))
+        || fs::metadata(path).is_ok_and(|old| !old.is_file())
+}
+
+/// Writes to a neighbour first, which then takes the file's name. A device, a pipe or an open descriptor such as
+/// `/dev/fd/3` is added to instead, and a file that a survey is writing is refused.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    if is_stream(path) {
+        return File::options()
+            .append(true)
+            .open(path)
+            .and_then(|mut file| file.write_all(bytes))
+            .map_err(cannot_write(path));
+    }
+    if let Ok(old) = File::open(path) {
+        lock(&old, path)?;
+    }
+    replace(path, |file| file.write_all(bytes)).map(drop).map_err(cannot_write(path))
+}
+
+/// Takes the lock of a file, which holds until it is closed.
+pub(crate) fn lock(file: &File, path: &Path) -> Result<(), Error> {
+    let handle = || file.try_clone().and_then(same_file::Handle::from_file).ok();
+    // Another run may have replaced the file since it was opened.
+    if matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock))
+        || handle() != same_file::Handle::from_path(path).ok()
+    {
+        return Err(Error::bad_input(format!("another run is writing {}", shown(path))));
+    }
+    Ok(())
+}
+
+/// Puts a new file in the place of `path`, and returns it open and locked.
+pub(crate) fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<File> {
+    let (old, path) = (fs::metadata(path).ok(), resolved(path));
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+    let mut file: NamedTempFile = tempfile::Builder::new().prefix(".mcf-").make_in(folder(&path), create)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    fill(file.as_file_mut())?;
+    file.as_file().sync_all()?;
+    // A file system with no locks still gets its file.
+    let _ = file.as_file().try_lock();
+    file.persist(&path).map_err(|error| error.error)
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The path, and each link that it leads through, in folders that have no links.
+fn links(path: &Path) -> Vec<PathBuf> {
+    let plain = |path: &Path| {
+        folder(path)
+            .canonicalize()
+            .ok()
+            .zip(path.file_name())
+            .map_or_else(|| path.to_owned(), |(folder, name)| folder.join(name))
+    };
+    std::iter::successors(Some(plain(path)), |path| Some(plain(&folder(path).join(path.read_link().ok()?))))
+        .take(40)
+        .collect()
+}
+
+fn resolved(path: &Path) -> PathBuf {
+    links(path).pop().unwrap_or_default()
+}
+
+/// Whether two paths name one ordinary file, which need not exist yet.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    if a.exists() {
+        a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+    } else {
+        resolved(a) == resolved(b)
+    }
+}

@@ -1,0 +1,174 @@
+//! Values of proved infinite sums.
+//!
+//! The vertices of a class add up to r times the density g of the merged graph, where r is the least size to which a word
+//! shrinks the class. So a numerical density needs only to give each vertex's share of that sum.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use itertools::Itertools;
+use mcf_core::density::cover::Cover;
+use mcf_core::density::quadratic::ClosedForm;
+use mcf_core::graph::components::{component_of, restriction};
+use mcf_core::{Density, Edge, Limits, System, Undecided, VertexId};
+use mcf_exact::Surd;
+use mcf_orbit::{Evaluator, Probe};
+
+use super::{Goal, Part};
+use crate::{Estimate, Point, Rational};
+
+/// The values of `density` at points of vertices, which are inside their cones and at no pole of a merged density.
+pub(crate) fn values(
+    density: &Density,
+    asked: &[(VertexId, &Point)],
+    goal: Goal,
+    limits: &Limits,
+) -> Result<Vec<Estimate>, Undecided> {
+    let (mut values, mut open) = (Vec::new(), Vec::new());
+    let mut closed_forms = HashMap::new();
+    for (index, &(vertex, point)) in asked.iter().enumerate() {
+        if let Some(sum) = density.at(vertex) {
+            values.push(sum.value(point).map_err(at_pole)?.to_f64().into());
+        } else if let Some(closed) = closed_forms.entry(vertex).or_insert_with(|| density.closed_form_at(vertex)) {
+            values.push(closed_value(closed, point));
+        } else {
+            values.push(Estimate::default());
+            open.push(index);
+        }
+    }
+    for cover in density.covers() {
+        let own = open.iter().copied().filter(|&index| cover.start(asked[index].0).is_some()).collect_vec();
+        if own.is_empty() {
+            continue;
+        }
+        let found = of_cover(density, cover, &own.iter().map(|&index| asked[index]).collect_vec(), goal, limits)?;
+        own.into_iter().zip(found).for_each(|(index, value)| values[index] = value);
+    }
+    Ok(values)
+}
+
+fn at_pole(error: mcf_core::Error) -> Undecided {
+    Undecided::new(error.to_string())
+}
+
+fn closed_value(closed: &ClosedForm, point: &Point) -> Estimate {
+    let x = point.coordinates().iter().cloned().map(Surd::from).collect_vec();
+    let form = |form: &[Surd; 2]| (&(&form[0] * &x[0]) + &(&form[1] * &x[1])).to_f64();
+    let value: f64 =
+        closed.terms.iter().map(|term| term.coefficient.to_f64() / form(&term.forms[0]) / form(&term.forms[1])).sum();
+    Estimate::new(value, value * f64::EPSILON * (8 + closed.terms.len()) as f64)
+}
+
+fn of_cover(
+    density: &Density,
+    cover: &Cover,
+    asked: &[(VertexId, &Point)],
+    goal: Goal,
+    limits: &Limits,
+) -> Result<Vec<Estimate>, Undecided> {
+    let component = component_of(density.system(), asked[0].0)?;
+    let (graph, kept) = without_idle_coordinates(restriction(density.system(), &component));
+    let (proved, _) = mcf_dual::prove_ergodicity(&graph, None, limits)?;
+    let on_face = asked.iter().any(|(_, point)| point.coordinates().iter().any(Rational::is_zero));
+    if proved.components[0].argument.is_none()
+        || on_face
+        || (kept.len() < density.system().coordinates() && !only_divide(cover, &kept))
+    {
+        let evaluator = Evaluator::new(density).tolerance(goal.tolerance.max(1e-7) / 2.0);
+        return asked.iter().map(|&(vertex, point)| evaluator.vertex_value(vertex, point, limits)).collect();
+    }
+    let part = Part::new(&graph, &graph.vertices().collect_vec(), false, goal.tolerance, limits)?;
+    let (mut probes, mut pairs) = (Vec::new(), Vec::new());
+    for &(vertex, point) in asked {
+        let x: Point = kept.iter().map(|&i| point.coordinates()[i].clone()).collect_vec().into();
+        let term =
+            |vertex: &VertexId| (VertexId::new(component.partition_point(|other| other < vertex)), x.clone(), 1.0);
+        let class = cover
+            .classes
+            .iter()
+            .find(|class| class.vertices.contains(&vertex))
+            .map_or(&[][..], |class| &class.vertices);
+        pairs.push((probes.len(), probes.len() + 1));
+        probes.extend([Probe::of_points(vec![term(&vertex)]), Probe::of_points(class.iter().map(term).collect())]);
+    }
+    let (shares, rank) = (
+        part.ratios(&graph, &probes, &pairs, goal, limits)?,
+        rank(density.system(), &cover.classes[0].vertices, limits)?,
+    );
+    asked
+        .iter()
+        .zip(shares)
+        .map(|(&(vertex, point), share)| {
+            Ok(share.scaled(rank as f64 * density.bound(vertex).value(point).map_err(at_pole)?.to_f64()))
+        })
+        .collect()
+}
+
+/// A plain win-lose graph on the labels that occur in it, and those labels.
+fn without_idle_coordinates(graph: System) -> (System, Vec<usize>) {
+    let used = graph.edges().iter().filter_map(|edge| Some(edge.label()?.index())).sorted().dedup().collect_vec();
+    if graph.is_win_lose() && !graph.is_folded() && used.len() < graph.coordinates() {
+        let renumbered = |edge: &Edge| {
+            (
+                edge.source(),
+                mcf_core::Label::new(
+                    used.partition_point(|&other| Some(other) < edge.label().map(mcf_core::Label::index)),
+                ),
+                edge.target(),
+                None,
+            )
+        };
+        let names = graph.vertices().map(|vertex| graph.name(vertex).to_owned()).collect();
+        if let Ok(smaller) =
+            mcf_core::graph::win_lose::build(used.len(), names, graph.edges().iter().map(renumbered).collect(), None)
+        {
+            return (smaller, used);
+        }
+    }
+    let all = (0..graph.coordinates()).collect();
+    (graph, all)
+}
+
+/// Whether each coordinate that is not kept only divides the whole merged density, so that no share depends on it.
+fn only_divide(cover: &Cover, kept: &[usize]) -> bool {
+    cover.classes.iter().flat_map(|class| class.terms.terms()).all(|term| {
+        (0..term.forms().len()).filter(|idle| !kept.contains(idle)).all(|idle| {
+            let involved = term.forms().iter().map(|form| form.coefficients()).filter(|form| !form[idle].is_zero());
+            involved.eq([mcf_exact::vector::unit(term.forms().len(), idle).as_slice()])
+        })
+    })
+}
+
+/// The least size of an image of `class`. A set has that size exactly when no word merges two of its vertices.
+fn rank(system: &System, class: &[VertexId], limits: &Limits) -> Result<usize, Undecided> {
+    // The vertices of a class have the same cylinders, so each edge of the first is an edge of all.
+    let image = |set: &[VertexId], choice: &Edge| {
+        let alike = |edge: &&Edge| {
+            edge.matrix() == choice.matrix() && system.cone(edge.target()) == system.cone(choice.target())
+        };
+        set.iter()
+            .filter_map(|&vertex| system.outgoing(vertex).iter().map(|&edge| system.edge(edge)).find(alike))
+            .map(Edge::target)
+            .sorted()
+            .dedup()
+            .collect_vec()
+    };
+    let (mut seen, mut queue, mut least) = (HashSet::new(), VecDeque::from([class.to_vec()]), class.len());
+    while let Some(set) = queue.pop_front().filter(|_| least > 1) {
+        limits.advance(1)?;
+        if seen.len() > 1_000_000 {
+            return Err(Undecided::new("the images of a class of vertices are past the limit"));
+        }
+        for &edge in system.outgoing(set[0]) {
+            let next = image(&set, system.edge(edge));
+            if next.len() < least {
+                least = next.len();
+                queue = VecDeque::from([next]);
+                break;
+            }
+            if seen.insert(next.clone()) {
+                queue.push_back(next);
+            }
+        }
+    }
+    Ok(least)
+}

@@ -1,0 +1,381 @@
+//! The invariant density, with its proof.
+
+use std::fmt;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use mcf_core::density::quadratic::ClosedForm;
+use mcf_core::{Kind, VertexId};
+use mcf_dual::{Outcome, Report, Solution};
+use mcf_exact::vector::display;
+use serde_json::{Value, json};
+
+use crate::answer::extended;
+use crate::wording::counted;
+use crate::{Algorithm, Answer, Certificate, Finding, Method, Notation, Status};
+
+/// The most terms that are repeated as one SymPy expression.
+const MAX_CLOSED_TERMS: usize = 200;
+
+/// A proved density, or why there is none.
+#[derive(Clone, Debug)]
+pub struct Density {
+    outcome: Arc<Outcome>,
+    asked: Method,
+    has_hole: bool,
+    /// Whether the graph was derived from a rule.
+    is_derived: bool,
+    with_witness: bool,
+    whole: bool,
+}
+
+impl Algorithm {
+    /// Finds and proves the invariant density, by the simplest method that answers.
+    ///
+    /// ```
+    /// let density = mcfrac::Algorithm::named("gauss", None)?.density();
+    /// assert_eq!(density.formula(mcfrac::Notation::Text).unwrap(), "h(x) = 1/(x0*(x0 + x1))\n       on x0 > x1\n");
+    /// assert_eq!(density.to_json()["finite_mass"], true);
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn density(&self) -> Answer<Density> {
+        self.density_by(Method::Auto)
+    }
+
+    /// The same by one method. An exhaustive one may answer that there is none of its kind.
+    pub fn density_by(&self, method: Method) -> Answer<Density> {
+        let outcome = self.outcome(method);
+        self.answer(Density {
+            outcome,
+            asked: method,
+            has_hole: self.hole().is_some(),
+            is_derived: self.given_graph().is_none(),
+            with_witness: false,
+            whole: false,
+        })
+    }
+}
+
+impl Answer<Density> {
+    /// The same answer, whose text and JSON also give the witness: the matrices Ω and the dual labels, or the domain.
+    #[must_use]
+    pub fn with_witness(mut self, wanted: bool) -> Self {
+        self.finding.with_witness = wanted;
+        self
+    }
+
+    /// The same answer, whose text has every term and is not cut to a screen.
+    #[must_use]
+    pub fn whole(mut self) -> Self {
+        self.finding.whole = true;
+        self
+    }
+
+    /// The whole formula in a notation, with the warnings as comments where it has those.
+    pub fn formula(&self, notation: Notation) -> Option<String> {
+        let comment = match notation {
+            Notation::Latex => "%",
+            Notation::Sympy => "#",
+            _ => return Some(mcf_render::formula(self.proved()?, notation)),
+        };
+        let warnings = self.warnings.iter().map(|warning| {
+            format!(
+                "{comment} warning: {}\n",
+                warning.escape_default().to_string().replace("\\\"", "\"").replace("\\'", "'")
+            )
+        });
+        Some(warnings.chain([mcf_render::formula(self.proved()?, notation)]).collect())
+    }
+}
+
+impl Density {
+    /// Whether the checker accepted a certificate.
+    pub fn is_proved(&self) -> bool {
+        self.proved().is_some()
+    }
+
+    /// The density, as the checker returned it.
+    pub fn proved(&self) -> Option<&mcf_core::Density> {
+        self.outcome.solution().map(Solution::density)
+    }
+
+    /// Its certificate.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.outcome.solution().map(Solution::certificate)
+    }
+
+    /// The method that answered.
+    pub fn method(&self) -> Option<Method> {
+        self.outcome.solution().map(Solution::method)
+    }
+
+    /// Why there is none.
+    pub fn reason(&self) -> Option<&str> {
+        self.outcome.report().map(Report::reason)
+    }
+
+    /// The formula as MathML, cut to about a page.
+    pub fn mathml(&self) -> Option<String> {
+        self.proved().map(mcf_render::mathml)
+    }
+
+    fn write_solution(&self, title: &str, solution: &Solution, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (density, dual) = (solution.density(), solution.dual());
+        write!(f, "{title}: proved ({}; method: {}", density.kind(), solution.method())?;
+        if solution.method() == Method::Extension {
+            write!(
+                f,
+                ", a {}-extension",
+                dual.iter().map(|copy| copy.vertex).counts().into_values().max().unwrap_or(1)
+            )?;
+        }
+        if density.system().is_folded() {
+            write!(f, " of the folded graph")?;
+        }
+        if density.system().is_win_lose() && !density.system().positions().is_empty() {
+            write!(f, ", on the rule cut into win-lose steps")?;
+        }
+        write!(f, ")\n\n{}", statement(density, self.whole))?;
+        if self.is_derived
+            && density.system().positions().is_empty()
+            && density.rule().is_some_and(|rule| !crate::caveats::is_complete(density.system(), rule))
+        {
+            writeln!(
+                f,
+                "The rule's image cones kept coming. This is about those that closed up; orbits may also go elsewhere."
+            )?;
+        }
+        let components = density.system().closed_components().len();
+        if components > 1 {
+            writeln!(f, "Each of the {components} closed components may be scaled by a constant of its own.")?;
+        }
+        if dual.iter().any(|copy| copy.omega.determinant().is_zero()) {
+            writeln!(
+                f,
+                "Ω is singular: the density is invariant, but Ω's cone is not a domain of the natural extension."
+            )?;
+        } else if !dual.is_empty() {
+            writeln!(f, "Ω has full rank: its cones are the domain of the natural extension.")?;
+        }
+        if self.with_witness {
+            write_witness(solution, f)?;
+        }
+        Ok(())
+    }
+
+    /// What was tried, what was learnt, and what to do next.
+    fn write_report(&self, title: &str, report: &Report, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{title}: {}\n\n{report}", self.outcome.status())?;
+        if let Some((vertex, rays)) = report.hull() {
+            writeln!(
+                f,
+                "\nThe exact convex hull of the domain at vertex {vertex:?} has {}:",
+                counted(rays.len(), "ray", "rays")
+            )?;
+            for ray in rays.iter().take(24) {
+                writeln!(f, "  {}", display(ray))?;
+            }
+            if rays.len() > 24 {
+                writeln!(f, "  ...")?;
+            }
+        }
+        writeln!(f, "\nWhat to try next:")?;
+        if report.timed_out() {
+            writeln!(f, "  a longer --timeout")?;
+        }
+        if self.asked != Method::Auto {
+            writeln!(f, "  --method auto, which also tries the other methods")?;
+        } else if !report.findings().is_empty() {
+            writeln!(f, "  --method labelling or --method first-return, for an exhaustive search")?;
+        }
+        if report.hull().is_some() {
+            writeln!(f, "  mcf domain --depth N, for exact outer covers, and mcf plot domain")?;
+        }
+        if self.has_hole {
+            writeln!(f, "  a branch or an edge for the points where the map is not defined")?;
+        } else if self.asked == Method::Auto {
+            writeln!(f, "  mcf eval --numerical, mcf plot density and mcf lyapunov, for numerical estimates")?;
+        }
+        Ok(())
+    }
+}
+
+impl Finding for Density {
+    fn status(&self) -> Status {
+        match *self.outcome {
+            Outcome::Proved(_) => Status::Answered,
+            Outcome::None(_) => Status::No,
+            _ => Status::Undecided,
+        }
+    }
+
+    fn fields(&self) -> Value {
+        let Some(solution) = self.outcome.solution() else { return outcome_fields(&self.outcome) };
+        let mut value = extended(outcome_fields(&self.outcome), terms_fields(solution.density()));
+        if self.with_witness {
+            value = extended(value, witness_fields(solution));
+        }
+        if let Some(closed) = closed_form(solution.density()) {
+            value["closed_form"] = closed;
+        }
+        value
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.outcome.solution(), self.outcome.report()) {
+            (Some(solution), _) => self.write_solution(title, solution, f),
+            (None, report) => report.map_or(Ok(()), |report| self.write_report(title, report, f)),
+        }
+    }
+}
+
+/// The formula, whole or as a summary, and the mass.
+pub(super) fn statement(density: &mcf_core::Density, whole: bool) -> String {
+    let (formula, cut) =
+        if whole { (mcf_render::formula(density, Notation::Text), false) } else { mcf_render::summary(density) };
+    let hint = if cut { "This is a summary; `mcf density --out FILE` writes every term.\n" } else { "" };
+    let mass = match density.has_finite_mass() {
+        Some(true) => "The mass is finite.\n",
+        Some(false) => "The mass is infinite.\n",
+        None => "",
+    };
+    format!("{formula}\n{hint}{mass}")
+}
+
+fn write_witness(solution: &Solution, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let (system, dual) = (solution.density().system(), solution.dual());
+    let name = |copy: usize| format!("copy {copy} at {:?}", system.name(dual[copy].vertex));
+    for (index, copy) in dual.iter().enumerate() {
+        writeln!(f, "\n{}: Ω = {}", name(index), copy.omega)?;
+        for arrival in &copy.arrivals {
+            write!(
+                f,
+                "  from {} by edges ({}): dual labels ({})",
+                name(arrival.from),
+                arrival.path.iter().join(" "),
+                arrival.labels.iter().join(" ")
+            )?;
+            if let Some(word) = &arrival.word {
+                write!(f, ", columns reordered by [{}]", word.iter().join(" "))?;
+            }
+            writeln!(f)?;
+        }
+    }
+    for (vertex, rays) in solution.domain() {
+        writeln!(f, "\ndomain at {:?}, {}:", system.name(vertex), counted(rays.len(), "ray", "rays"))?;
+        for ray in rays {
+            writeln!(f, "  {}", display(ray))?;
+        }
+    }
+    Ok(())
+}
+
+fn witness_fields(solution: &Solution) -> Value {
+    let system = solution.density().system();
+    let arrival = |arrival: &mcf_dual::Arrival| json!({"from": arrival.from, "path": arrival.path, "labels": arrival.labels, "word": arrival.word});
+    let copy = |copy: &mcf_dual::DualVertex| {
+        let arrivals: Value = copy.arrivals.iter().map(arrival).collect();
+        json!({"vertex": system.name(copy.vertex), "omega": copy.omega, "full_rank": !copy.omega.determinant().is_zero(), "arrivals": arrivals})
+    };
+    let domain: Value = solution
+        .domain()
+        .into_iter()
+        .map(|(vertex, rays)| json!({"vertex": system.name(vertex), "rays": rays}))
+        .collect();
+    json!({"dual": solution.dual().iter().map(copy).collect::<Value>(), "domain": domain})
+}
+
+/// The status, and then the kind and the method, or the reason.
+pub(crate) fn outcome_fields(outcome: &Outcome) -> Value {
+    let mut value = json!({"status": outcome.status()});
+    if let Some(solution) = outcome.solution() {
+        let density = solution.density();
+        value = extended(
+            value,
+            json!({"kind": density.kind(), "method": solution.method().to_string(), "finite_mass": density.has_finite_mass()}),
+        );
+    }
+    if let Some(report) = outcome.report() {
+        let tried: Value = report
+            .findings()
+            .iter()
+            .map(|(method, finding)| json!({"method": method.to_string(), "finding": finding}))
+            .collect();
+        value = extended(value, json!({"reason": report.reason(), "timed_out": report.timed_out(), "tried": tried}));
+        if let Some((vertex, rays)) = report.hull() {
+            value["hull"] = json!({"vertex": vertex, "rays": rays});
+        }
+    }
+    value
+}
+
+/// The terms at the vertices (for a rule, at its gates), the formula of a rule, and the automata of infinite sums.
+pub(crate) fn terms_fields(density: &mcf_core::Density) -> Value {
+    let system = density.system();
+    let listed = |vertex: &VertexId| {
+        density.rule().is_none() || system.incoming(*vertex).iter().any(|&edge| system.ends_step(edge))
+    };
+    let terms = |vertex: VertexId| Some(json!({"vertex": system.name(vertex), "terms": density.at(vertex)?}));
+    let mut value = json!({"densities": system.vertices().filter(listed).filter_map(terms).collect::<Value>()});
+    if let Some(pieces) = density.formula() {
+        value["formula"] =
+            pieces.iter().map(|piece| json!({"support": piece.cone().facets(), "terms": piece.sum()})).collect();
+    }
+    if !density.covers().is_empty() {
+        value = extended(
+            value,
+            json!({"text": mcf_render::formula(density, Notation::Text), "automata": density.covers()}),
+        );
+    }
+    value
+}
+
+/// A SymPy expression for each vertex, or for each piece of a rule, where the density is a short finite sum.
+fn closed_form(density: &mcf_core::Density) -> Option<Value> {
+    let system = density.system();
+    if density.kind() == Kind::Rational {
+        let sums: Vec<(Value, &mcf_core::Sum)> = match density.formula() {
+            Some(pieces) => {
+                pieces.iter().map(|piece| (json!({"support": piece.cone().facets()}), piece.sum())).collect()
+            }
+            None => system
+                .vertices()
+                .zip(density.sums())
+                .take(10 * MAX_CLOSED_TERMS)
+                .map(|(vertex, sum)| (json!({"vertex": system.name(vertex)}), sum))
+                .collect(),
+        };
+        let short =
+            sums.len() < 10 * MAX_CLOSED_TERMS && sums.iter().all(|(_, sum)| sum.terms().len() <= MAX_CLOSED_TERMS);
+        return short.then(|| {
+            sums.into_iter().map(|(place, sum)| extended(place, json!({"sympy": sum.to_string()}))).collect()
+        });
+    }
+    let entry = |place: Value, closed: &ClosedForm| {
+        let surd = |surd: &mcf_exact::Surd| {
+            surd.terms().map(|(radicand, weight)| json!([weight, radicand])).collect::<Value>()
+        };
+        let forms = |forms: &[[mcf_exact::Surd; 2]; 2]| {
+            forms.iter().map(|form| form.iter().map(surd).collect::<Value>()).collect::<Value>()
+        };
+        let terms: Value = closed
+            .terms
+            .iter()
+            .map(|term| json!({"coefficient": surd(&term.coefficient), "forms": forms(&term.forms)}))
+            .collect();
+        extended(place, json!({"sympy": mcf_render::closed_expression(closed), "radicals": terms}))
+    };
+    if density.rule().is_some() {
+        return Some(
+            density
+                .closed_formula()?
+                .iter()
+                .map(|piece| entry(json!({"support": piece.cone.facets()}), piece))
+                .collect(),
+        );
+    }
+    system
+        .vertices()
+        .map(|vertex| Some(entry(json!({"vertex": system.name(vertex)}), &density.closed_form_at(vertex)?)))
+        .collect()
+}

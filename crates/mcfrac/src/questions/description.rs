@@ -1,0 +1,143 @@
+//! The rule and the graph, in words.
+
+use std::fmt;
+
+use itertools::Itertools;
+use mcf_core::{System, Undecided};
+use serde_json::{Value, json};
+
+use crate::knowledge::Graph;
+use crate::wording::counted;
+use crate::{Algorithm, Answer, Finding, Status, printable};
+
+/// The most edges that are listed unless the matrices are asked for.
+const LISTED_EDGES: usize = 24;
+
+/// An algorithm, explained.
+#[derive(Clone, Debug)]
+pub struct Description {
+    algorithm: Algorithm,
+    graph: Result<Graph, Undecided>,
+    matrices: bool,
+}
+
+impl Algorithm {
+    /// Its rule and its graph; with `matrices`, every edge with its matrix, and the charts.
+    ///
+    /// ```
+    /// let gauss = mcfrac::Algorithm::named("gauss", None)?;
+    /// assert!(gauss.describe(false).to_string().contains("branch 0: x0 = x0 mod x1"));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn describe(&self, matrices: bool) -> Answer<Description> {
+        let graph = self.system();
+        self.answer(Description { algorithm: self.clone(), graph, matrices })
+    }
+}
+
+impl Finding for Description {
+    fn status(&self) -> Status {
+        if self.graph.as_ref().is_err_and(Undecided::timed_out) { Status::Undecided } else { Status::Answered }
+    }
+
+    fn fields(&self) -> Value {
+        let branches =
+            self.algorithm.own_rule().map(|rule| rule.branches().iter().map(ToString::to_string).collect_vec());
+        let vertices =
+            self.graph.as_ref().ok().map(|graph| graph.vertices().map(|vertex| graph.name(vertex)).collect_vec());
+        json!({"name": self.algorithm.name(), "dim": self.algorithm.dim(), "branches": branches, "vertices": vertices})
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let definition = &self.algorithm.source.definition;
+        writeln!(f, "{title}")?;
+        if let Some(summary) = definition.summary() {
+            writeln!(f, "{}", printable(summary))?;
+        }
+        if let Some(rule) = self.algorithm.own_rule() {
+            writeln!(
+                f,
+                "\nRule{}:",
+                if rule.is_sorted() { ", on x0 > x1 > ..., sorted again after each step" } else { "" }
+            )?;
+            for (index, branch) in rule.branches().iter().enumerate() {
+                writeln!(f, "  branch {index}: {branch}")?;
+            }
+        }
+        match &self.graph {
+            Ok(graph) => self.write_graph(graph, f)?,
+            Err(why) => writeln!(f, "\nGraph: unknown; {why}")?,
+        }
+        if let Some(hole) = self.algorithm.hole() {
+            writeln!(f, "\nNote: {hole}")?;
+        }
+        for reference in definition.references() {
+            writeln!(f, "\nSource: {}", printable(reference))?;
+        }
+        Ok(())
+    }
+}
+
+impl Description {
+    fn write_graph(&self, graph: &System, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (derived, shown) =
+            (self.algorithm.given_graph().is_none(), if self.matrices { usize::MAX } else { LISTED_EDGES });
+        let kind = match (graph.is_win_lose(), derived) {
+            (true, _) => "Win-lose graph",
+            (false, false) => "Graph of matrices",
+            (false, true) => "Graph of cones, derived from the rule",
+        };
+        let components = counted(graph.unfolded_component_count(), "closed component", "closed components");
+        writeln!(f, "\n{kind}: {}, {components}", counted(graph.unfolded_size(), "vertex", "vertices"))?;
+        if graph.is_folded() {
+            writeln!(
+                f,
+                "Folded by its symmetry to {}; a word in brackets reorders the coordinates.",
+                counted(graph.vertices().len(), "vertex", "vertices")
+            )?;
+        }
+        for (index, edge) in graph.edges().iter().enumerate().take(shown) {
+            write!(f, "  edge {index}: {:?} -> {:?}", graph.name(edge.source()), graph.name(edge.target()))?;
+            if let Some(label) = edge.label() {
+                write!(f, ", label {label}")?;
+            }
+            if let Some(word) = edge.word() {
+                write!(f, " [{}]", word.iter().join(" "))?;
+            }
+            if self.matrices || edge.label().is_none() {
+                write!(f, ", M = {}", edge.matrix())?;
+            }
+            writeln!(f)?;
+        }
+        if graph.edges().len() > shown {
+            writeln!(f, "  ... {} edges in all; --matrices lists them", graph.edges().len())?;
+        }
+        let closed = graph.closed_components().concat();
+        for vertex in graph.vertices().take(shown) {
+            let walls = mcf_render::inequalities(graph.cone(vertex));
+            if derived || !walls.is_empty() {
+                let cone = if walls.is_empty() { "the positive cone".to_owned() } else { walls.join(", ") };
+                writeln!(
+                    f,
+                    "  cone of {:?}: {cone}{}",
+                    graph.name(vertex),
+                    if derived && closed.contains(&vertex) { " (absorbing)" } else { "" }
+                )?;
+            }
+        }
+        if derived {
+            return Ok(());
+        }
+        for gate in graph.gates().iter().take(shown) {
+            write!(f, "  a step ends at {:?}", graph.name(gate.vertex()))?;
+            if let Some(edge) = gate.edge() {
+                write!(f, " by edge {edge}")?;
+            }
+            if self.matrices {
+                write!(f, ", chart P = {}", gate.chart())?;
+            }
+            writeln!(f)?;
+        }
+        Ok(())
+    }
+}

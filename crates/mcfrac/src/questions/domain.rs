@@ -1,0 +1,144 @@
+//! The domain of the natural extension: its exact convex hull, outer covers, and cones that enclose it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use mcf_core::{Cone, VertexId};
+use mcf_dual::{CoverCone, Enclosing, Hull};
+use serde_json::{Value, json};
+
+use crate::wording::{counted, rays};
+use crate::{Algorithm, Answer, Certificate, Error, Finding, Int, Status};
+
+/// What is known exactly of the domain at one vertex.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    vertex: String,
+    hull: Arc<Hull>,
+    outer_cover: Option<(usize, Vec<CoverCone>)>,
+    enclosure: Option<Enclosure>,
+}
+
+#[derive(Clone, Debug)]
+struct Enclosure {
+    cones: Vec<Cone>,
+    status: Status,
+    word: &'static str,
+    verdict: String,
+    certificate: Option<Certificate>,
+}
+
+impl Algorithm {
+    /// The hull of the domain at a vertex, and the outer cover of a depth. The cones that the definition gives as its
+    /// `enclosure` are tested; with `certify`, the hull is where it gives none.
+    ///
+    /// ```
+    /// let domain = mcfrac::Algorithm::named("modified-triangle", Some(3))?.domain(None, None, false)?;
+    /// assert!(domain.hull().len() == 4 && domain.certificate().is_some());
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn domain(&self, vertex: Option<&str>, depth: Option<usize>, certify: bool) -> Result<Answer<Domain>, Error> {
+        let graph = self.system()?;
+        let vertex = self.recurrent_vertex(&graph, vertex)?;
+        let hull = self.hull(vertex)?;
+        let outer_cover =
+            depth.map(|depth| hull.outer_cover(depth, &self.limits).map(|cones| (depth, cones))).transpose()?;
+        let mut cones = self.source.definition.enclosure(graph.coordinates())?;
+        if vertex != VertexId::new(0) {
+            cones.clear();
+        }
+        if cones.is_empty() && certify {
+            cones.extend(Cone::from_rays(hull.rays().iter().cloned()));
+        }
+        let enclosure = (certify || !cones.is_empty()).then(|| self.enclosure(vertex, cones));
+        Ok(self.answer(Domain { vertex: graph.name(vertex).to_owned(), hull, outer_cover, enclosure }))
+    }
+
+    /// Whether the definition gives cones that are to enclose the domain.
+    pub fn has_enclosure(&self) -> bool {
+        self.source.definition.enclosure(self.dim() + 1).is_ok_and(|cones| !cones.is_empty())
+    }
+
+    fn enclosure(&self, vertex: VertexId, cones: Vec<Cone>) -> Enclosure {
+        let (status, word, verdict, certificate) =
+            match mcf_dual::enclose(&self.source.map, vertex, &cones, &self.limits) {
+                Ok(Enclosing::Proved(certificate)) => (
+                    Status::Answered,
+                    "proved",
+                    "it is forward invariant under every return, and holds the domain".to_owned(),
+                    Some(*certificate),
+                ),
+                Ok(Enclosing::Escapes(point)) => (
+                    Status::No,
+                    "refuted",
+                    format!("it is not forward invariant: {point} is outside it, and is the image of a point inside"),
+                    None,
+                ),
+                other => {
+                    (Status::Undecided, "unknown", other.err().map(|why| why.to_string()).unwrap_or_default(), None)
+                }
+            };
+        Enclosure { cones, status, word, verdict, certificate }
+    }
+}
+
+impl Domain {
+    /// The extreme rays of the hull.
+    pub fn hull(&self) -> &[Vec<Int>] {
+        self.hull.rays()
+    }
+
+    /// The certificate that cones enclose the domain.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.enclosure.as_ref()?.certificate.as_ref()
+    }
+}
+
+impl Finding for Domain {
+    fn status(&self) -> Status {
+        self.enclosure.as_ref().map_or(Status::Answered, |enclosure| enclosure.status)
+    }
+
+    fn fields(&self) -> Value {
+        let mut value = json!({"vertex": self.vertex, "hull": self.hull(), "tiled": self.hull.is_tiled()});
+        if let Some((depth, cones)) = &self.outer_cover {
+            value["outer_cover"] =
+                json!({"depth": depth, "cones": cones.iter().map(|cone| json!(cone.rays)).collect::<Value>()});
+        }
+        if let Some(own) = &self.enclosure {
+            value["enclosure"] = json!({"cones": own.cones.iter().map(|cone| json!(cone.rays())).collect::<Value>(), "status": own.word, "reason": own.verdict});
+        }
+        value
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{title}: the natural extension's domain at vertex {:?}", self.vertex)?;
+        writeln!(
+            f,
+            "\nIts exact convex hull has {}:\n  {}",
+            counted(self.hull().len(), "ray", "rays"),
+            rays(self.hull())
+        )?;
+        if self.hull.is_tiled() {
+            writeln!(f, "Its images leave no gap; `mcf density --method domain` proves that it is the domain.")?;
+        } else if Cone::from_rays(self.hull().iter().cloned()).is_some() {
+            writeln!(f, "Its images do not tile it.")?;
+        } else {
+            writeln!(f, "It has no interior.")?;
+        }
+        if let Some((depth, cones)) = &self.outer_cover {
+            writeln!(f, "\nThe outer cover of depth {depth} has {}:", counted(cones.len(), "cone", "cones"))?;
+            for cone in cones {
+                writeln!(f, "  {}", rays(&cone.rays))?;
+            }
+        }
+        if let Some(own) = &self.enclosure {
+            writeln!(f, "\nThe union of {}:", counted(own.cones.len(), "cone", "cones"))?;
+            for cone in &own.cones {
+                writeln!(f, "  {}", rays(cone.rays()))?;
+            }
+            writeln!(f, "{}: {}.", own.word, own.verdict)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,225 @@
+//! Whether the algorithm is ergodic for Lebesgue measure, and Fougeron's criterion.
+
+use std::fmt;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use mcf_core::{Criterion, System, Undecided};
+use serde_json::{Value, json};
+
+use crate::answer::extended;
+use crate::knowledge::Graph;
+use crate::wording::{counted, some_names};
+use crate::{Algorithm, Answer, Certificate, Finding, Status};
+
+/// The most closed components whose verdicts the text lists.
+const LISTED: usize = 12;
+
+/// What is proved of ergodicity.
+#[derive(Clone, Debug)]
+pub struct Ergodicity {
+    criterion: Result<(Criterion, Graph), Undecided>,
+    proof: Result<Arc<(mcf_check::Ergodicity, Certificate)>, Undecided>,
+}
+
+impl Algorithm {
+    /// Tests Fougeron's criterion, and tries the other arguments where that says nothing.
+    ///
+    /// ```
+    /// let reverse = mcfrac::Algorithm::named("reverse", None)?.ergodicity();
+    /// assert_eq!((reverse.ergodic(), reverse.argument()), (Some(true), Some("finite-measure")));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn ergodicity(&self) -> Answer<Ergodicity> {
+        let criterion = self.system().and_then(|graph| Ok((graph.criterion(&self.limits)?, graph)));
+        let proof = self.ergodicity_proof();
+        self.answer(Ergodicity { criterion, proof })
+    }
+}
+
+impl Ergodicity {
+    fn proved(&self) -> Option<&mcf_check::Ergodicity> {
+        self.proof.as_ref().ok().map(|proof| &proof.0)
+    }
+
+    /// Whether the algorithm's own map is ergodic for Lebesgue measure; `None` if that is not known.
+    pub fn ergodic(&self) -> Option<bool> {
+        self.proved()?.ergodic
+    }
+
+    /// What proved it: `fougeron`, `bounded-distortion`, `interval`, `finite-measure`, or `closed-components` against it.
+    pub fn argument(&self) -> Option<&'static str> {
+        if self.ergodic()? {
+            self.proved()?.components.iter().find_map(|verdict| verdict.argument)
+        } else {
+            Some("closed-components")
+        }
+    }
+
+    /// Whether Fougeron's criterion holds; `None` if it was not tested.
+    pub fn non_degenerating(&self) -> Option<bool> {
+        self.criterion.as_ref().ok().map(|(criterion, _)| criterion.witness.is_none())
+    }
+
+    /// Whether each closed component is proved to have an invariant density.
+    pub fn has_density(&self) -> bool {
+        self.proved().is_some_and(|proved| {
+            !proved.components.is_empty() && proved.components.iter().all(|verdict| verdict.argument.is_some())
+        })
+    }
+
+    /// The certificate, if anything was proved.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        let (proved, certificate) = self.proof.as_deref().ok()?;
+        (proved.ergodic.is_some() || proved.components.iter().any(|verdict| verdict.argument.is_some()))
+            .then_some(certificate)
+    }
+
+    fn reason(&self) -> String {
+        self.proof.as_ref().map_or_else(ToString::to_string, |proof| proof.0.reason.clone())
+    }
+}
+
+pub(crate) fn criterion_fields(system: &System, criterion: &Criterion) -> Value {
+    let mut value = json!({
+        "non_degenerating": criterion.witness.is_none(),
+        "closed_components": system.unfolded_component_count(),
+        "implies_ergodic": criterion.implies_ergodic,
+        "rewritten": criterion.rewritten,
+    });
+    if let Some(witness) = &criterion.witness {
+        value["witness"] =
+            json!({"condition": witness.condition, "labels": witness.labels, "component": witness.component});
+    }
+    value
+}
+
+fn write_criterion(graph: &System, criterion: &Criterion, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    writeln!(
+        f,
+        "The graph has {}.",
+        counted(graph.unfolded_component_count(), "closed component", "closed components")
+    )?;
+    if criterion.rewritten {
+        writeln!(f, "It was tested as a win-lose graph whose labels number the rays of each cone.")?;
+    }
+    let Some(witness) = &criterion.witness else {
+        if criterion.implies_ergodic {
+            return writeln!(
+                f,
+                "On each closed component there is a unique ergodic invariant measure equivalent to Lebesgue measure."
+            );
+        }
+        return writeln!(
+            f,
+            "It holds only through edges that are alone at their vertex and subtract nothing, so nothing follows."
+        );
+    };
+    let (labels, component) =
+        (witness.labels.iter().join(", "), some_names(witness.component.iter().map(String::as_str), 12));
+    if witness.condition == 1 {
+        writeln!(f, "Condition 1 fails: the closed component {{{component}}} shows only the labels {{{labels}}}.")?;
+    } else {
+        writeln!(
+            f,
+            "Condition 2 fails at L = {{{labels}}}: the component {{{component}}} of G_L has a vertex with two labels in L,"
+        )?;
+        writeln!(f, "and one from which no path labelled in L leaves it.")?;
+    }
+    writeln!(f, "The criterion is sufficient, not necessary: the map may still be ergodic.")
+}
+
+/// The verdict on the algorithm's own map, and on each closed component.
+pub(super) fn write_verdicts(proved: &mcf_check::Ergodicity, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let word = match proved.ergodic {
+        Some(true) => "yes",
+        Some(false) => "no",
+        None => "unknown",
+    };
+    writeln!(f, "Ergodic for Lebesgue measure: {word}; {}.", proved.reason)?;
+    for verdict in proved.components.iter().take(LISTED) {
+        let Some(argument) = verdict.argument else {
+            if proved.components.len() > 1 {
+                writeln!(f, "  the component of vertex {:?}: unknown", proved.system.name(verdict.vertices[0]))?;
+            }
+            continue;
+        };
+        let how = match argument {
+            "fougeron" => "Fougeron's theorem",
+            "interval" => "a strict walk, and ends of the intervals that repel orbits",
+            "finite-measure" => "a strict walk, and an invariant density of finite mass",
+            _ => "a strict walk, and invariant cones of positive forms, which bound the distortion",
+        };
+        let mass = match verdict.finite_mass {
+            Some(true) => "The mass is finite",
+            Some(false) => "The mass is infinite",
+            None => "This says nothing of the mass",
+        };
+        writeln!(
+            f,
+            "  the component of vertex {:?}: ergodic, by {how} ({argument}). {mass}.",
+            proved.system.name(verdict.vertices[0])
+        )?;
+    }
+    if proved.components.len() > LISTED {
+        writeln!(f, "  ... {} components in all", proved.components.len())?;
+    }
+    Ok(())
+}
+
+impl Finding for Ergodicity {
+    /// Where the criterion was tested, the status is its own.
+    fn status(&self) -> Status {
+        match self.non_degenerating().or(self.ergodic()) {
+            Some(true) => Status::Answered,
+            Some(false) => Status::No,
+            None => Status::Undecided,
+        }
+    }
+
+    fn fields(&self) -> Value {
+        let mut value = match &self.criterion {
+            Ok((criterion, graph)) => criterion_fields(graph, criterion),
+            Err(_) => {
+                json!({"non_degenerating": null, "status": if self.ergodic().is_some() { "proved" } else { "unknown" }})
+            }
+        };
+        value =
+            extended(value, json!({"ergodic": self.ergodic(), "argument": self.argument(), "reason": self.reason()}));
+        if let Some(proved) = self.proved() {
+            let verdict = |own: &mcf_check::Verdict| json!({"vertex": proved.system.name(own.vertices[0]), "ergodic": own.argument.map(|_| true), "argument": own.argument, "finite_mass": own.finite_mass});
+            value["closed_components"] = json!(proved.system.unfolded_component_count());
+            value["finite_mass"] =
+                json!(proved.components.iter().map(|own| own.finite_mass).all_equal_value().ok().flatten());
+            value["components"] = proved.components.iter().map(verdict).collect();
+        }
+        value
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.criterion, self.ergodic()) {
+            (Ok((criterion, graph)), _) => {
+                writeln!(
+                    f,
+                    "{title}: {}\n",
+                    if criterion.witness.is_none() {
+                        "non-degenerating (Fougeron's criterion holds)"
+                    } else {
+                        "Fougeron's criterion does not hold"
+                    }
+                )?;
+                write_criterion(graph, criterion, f)?;
+                writeln!(f)?;
+            }
+            (Err(_), Some(ergodic)) => writeln!(f, "{title}: {}ergodic (proved)\n", if ergodic { "" } else { "not " })?,
+            (Err(why), None) if self.proof.is_ok() => {
+                writeln!(f, "{title}: unknown\n\nFougeron's criterion was not tested: {why}.")?
+            }
+            (Err(_), None) => writeln!(f, "{title}: unknown\n")?,
+        }
+        match &self.proof {
+            Ok(proof) => write_verdicts(&proof.0, f),
+            Err(why) => writeln!(f, "Ergodic for Lebesgue measure: unknown; {why}."),
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! One module for each question, with its method on [`Algorithm`](crate::Algorithm) and its finding.
+
+mod convergence;
+mod density;
+mod description;
+mod domain;
+mod ergodicity;
+mod exponents;
+mod guess;
+mod histogram;
+mod labellings;
+mod orbit;
+#[cfg(feature = "pictures")]
+mod pictures;
+#[cfg(feature = "pictures")]
+mod report;
+mod statistics;
+mod values;
+mod verification;
+
+pub use convergence::Convergence;
+pub use density::Density;
+pub use description::Description;
+pub use domain::Domain;
+pub use ergodicity::Ergodicity;
+pub use exponents::{Behaviour, Exponents, Orbits};
+pub use guess::Guess;
+pub use histogram::Histogram;
+pub use labellings::Labellings;
+pub use orbit::{AlgebraicOrbit, Orbit};
+#[cfg(feature = "pictures")]
+pub use pictures::{Picture, PictureFormat, Plot, Subject};
+#[cfg(feature = "pictures")]
+pub use report::Report;
+pub use statistics::Statistics;
+pub use values::{Evaluation, Value, Values};
+pub use verification::{Verification, verify};
+
+pub(crate) use density::{outcome_fields, terms_fields};
+pub(crate) use ergodicity::criterion_fields;

@@ -1,0 +1,228 @@
+//! Exact orbits: of rational points, and of points over a number field.
+
+use std::fmt;
+
+use itertools::Itertools;
+use mcf_core::{Digit, Matrix, OrbitStep, System, VertexId};
+use mcf_exact::number_field::NumberField;
+use mcf_exact::polynomial::Polynomial;
+use serde_json::{Value, json};
+
+use crate::answer::extended;
+use crate::{Algorithm, Answer, Error, Finding, Point, Status, expression, wording};
+
+/// The steps in a number field that are given with their points. Later ones have thousands of digits.
+const DETAILED_STEPS: usize = 200;
+
+/// The first steps of an orbit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Orbit {
+    /// The starting point, as the algorithm reads it.
+    pub start: Point,
+    /// The steps, with their digits and convergents.
+    pub steps: Vec<OrbitStep>,
+    /// Why it does not go on.
+    pub stop: Option<String>,
+    cut_short: bool,
+    map: mcf_core::Algorithm,
+}
+
+/// An orbit in a number field, up to its first period.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AlgebraicOrbit {
+    /// Its digits, its first points and its cycle.
+    pub orbit: mcf_core::AlgebraicOrbit,
+    field: Polynomial,
+    map: mcf_core::Algorithm,
+}
+
+impl Algorithm {
+    /// The map that a point follows: the graph from a vertex, or else the rule.
+    fn followed(&self, vertex: Option<&str>) -> Result<(mcf_core::Algorithm, Option<VertexId>), Error> {
+        match (self.vertex_of_point(vertex)?, self.own_rule()) {
+            (None, Some(rule)) => Ok((rule.clone().into(), None)),
+            (vertex, _) => Ok(((*self.system()?).clone().into(), vertex)),
+        }
+    }
+
+    /// At most `steps` steps from a rational point: under the rule, or on the graph from `vertex`.
+    ///
+    /// ```
+    /// let orbit = mcfrac::Algorithm::named("gauss", None)?.orbit(&[355, 113].into(), None, 10)?;
+    /// assert_eq!(orbit.steps[1].convergents.to_string(), "[[22,3],[7,1]]");
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn orbit(&self, point: &Point, vertex: Option<&str>, steps: usize) -> Result<Answer<Orbit>, Error> {
+        self.check_point(point)?;
+        let (map, vertex) = self.followed(vertex)?;
+        let start = map.rule().map_or_else(|| Ok(point.clone()), |rule| rule.arrange(point))?;
+        let mut found = Orbit { start, steps: Vec::new(), stop: None, cut_short: false, map: map.clone() };
+        for step in map.orbit(vertex, point)?.take(steps) {
+            if let Err(why) = self.limits.advance(1) {
+                (found.stop, found.cut_short) = (Some(why.to_string()), true);
+                // What there was no time for is not printed either.
+                found.steps.truncate(1_000);
+                break;
+            }
+            match step {
+                Ok(step) => found.steps.push(step),
+                Err(why) => found.stop = Some(why.to_string()),
+            }
+        }
+        Ok(self.answer(found))
+    }
+
+    /// The orbit of a point over the field of the largest real root of `field`, with signs decided exactly. It ends at
+    /// the first return of the point's direction.
+    ///
+    /// ```
+    /// let gauss = mcfrac::Algorithm::named("gauss", None)?;
+    /// assert_eq!(gauss.algebraic_orbit("t^2 - 7", "t, 1", None, 100)?.orbit.cycle, Some((1, 4)));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn algebraic_orbit(
+        &self,
+        field: &str,
+        point: &str,
+        vertex: Option<&str>,
+        steps: usize,
+    ) -> Result<Answer<AlgebraicOrbit>, Error> {
+        let mut letter = None;
+        let polynomial = expression::polynomials(field, &mut letter)
+            .map_err(|cause| Error::bad_input(format!("in the field: {cause}")))?;
+        let polynomial =
+            polynomial.into_iter().exactly_one().map_err(|_| Error::bad_input("a field is given by one polynomial"))?;
+        let field = NumberField::new(polynomial.clone())?;
+        let entries = expression::polynomials(point, &mut letter)
+            .map_err(|cause| Error::bad_input(format!("in the point: {cause}")))?;
+        self.check_length(in_brackets(&entries), entries.len())?;
+        let (map, vertex) = self.followed(vertex)?;
+        let orbit = map.algebraic_orbit(vertex, &field, &entries, (steps, DETAILED_STEPS), &self.limits)??;
+        Ok(self.answer(AlgebraicOrbit { orbit, field: polynomial, map }))
+    }
+}
+
+fn in_brackets(point: &[Polynomial]) -> String {
+    format!("({})", point.iter().join(", "))
+}
+
+fn write_step(
+    f: &mut fmt::Formatter<'_>,
+    graph: Option<&System>,
+    number: usize,
+    (digit, vertex): (&Digit, Option<VertexId>),
+    result: Option<(String, &Matrix)>,
+) -> fmt::Result {
+    write!(f, "{number:3}  ")?;
+    match (digit, graph) {
+        (Digit::Branch { branch, quotients, cases, order, .. }, _) => {
+            f.write_str(&wording::digit(*branch, quotients, cases, order, false))?
+        }
+        (Digit::Path(path), Some(graph)) if graph.is_win_lose() => {
+            write!(f, "label {}", path.iter().filter_map(|&edge| graph.edge(edge).label()).join(" "))?
+        }
+        (Digit::Path(path), _) => write!(f, "edge {}", path.iter().join(" "))?,
+        _ => {}
+    }
+    if let Some((point, convergents)) = result {
+        write!(f, "  ->  {point}")?;
+        if let Some((graph, vertex)) = graph.zip(vertex) {
+            write!(f, " at {:?}", graph.name(vertex))?;
+        }
+        write!(f, "   convergents {}", wording::rays(&convergents.columns().collect_vec()))?;
+    }
+    writeln!(f)
+}
+
+fn step_fields(graph: Option<&System>, digit: &Digit, vertex: Option<VertexId>) -> Value {
+    let digit = match digit {
+        Digit::Branch { branch, quotients, cases, order, .. } => extended(
+            json!({"branch": branch, "quotients": quotients, "order": order}),
+            if cases.is_empty() { Value::Null } else { json!({"cases": cases}) },
+        ),
+        Digit::Path(path) => json!({"edges": path}),
+        _ => Value::Null,
+    };
+    json!({"digit": digit, "vertex": graph.zip(vertex).map(|(graph, vertex)| graph.name(vertex))})
+}
+
+impl Finding for Orbit {
+    fn status(&self) -> Status {
+        if self.cut_short { Status::Undecided } else { Status::Answered }
+    }
+
+    fn fields(&self) -> Value {
+        let step = |step: &OrbitStep| {
+            extended(
+                step_fields(self.map.given_graph(), &step.digit, step.vertex),
+                json!({"point": step.point.coordinates(), "convergents": step.convergents.transpose()}),
+            )
+        };
+        json!({"start": self.start.coordinates(), "steps": self.steps.iter().map(step).collect::<Value>(), "stop": self.stop})
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{title}: the orbit of {}", self.start)?;
+        for (step, number) in self.steps.iter().zip(1..) {
+            write_step(
+                f,
+                self.map.given_graph(),
+                number,
+                (&step.digit, step.vertex),
+                Some((step.point.to_string(), &step.convergents)),
+            )?;
+        }
+        self.stop.as_ref().map_or(Ok(()), |why| writeln!(f, "The orbit stops: {why}."))
+    }
+}
+
+impl Finding for AlgebraicOrbit {
+    fn status(&self) -> Status {
+        Status::Answered
+    }
+
+    fn fields(&self) -> Value {
+        let (orbit, texts) = (&self.orbit, |point: &[Polynomial]| point.iter().map(ToString::to_string).collect_vec());
+        let step = |(index, (digit, vertex)): (usize, &(Digit, Option<VertexId>))| {
+            let result = orbit.points.get(index).map_or(
+                Value::Null,
+                |(point, matrix)| json!({"point": texts(point), "convergents": matrix.transpose()}),
+            );
+            extended(step_fields(self.map.given_graph(), digit, *vertex), result)
+        };
+        json!({
+            "field": self.field.to_string(), "start": texts(&orbit.start), "steps": orbit.digits.iter().enumerate().map(step).collect::<Value>(),
+            "stop": orbit.stop.map(|stop| stop.to_string()), "preperiod": orbit.cycle.map(|cycle| cycle.0), "period": orbit.cycle.map(|cycle| cycle.1),
+        })
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let orbit = &self.orbit;
+        writeln!(
+            f,
+            "{title}: the orbit of {}, where t is the largest real root of {}",
+            in_brackets(&orbit.start),
+            self.field
+        )?;
+        for (index, (digit, vertex)) in orbit.digits.iter().enumerate() {
+            write_step(
+                f,
+                self.map.given_graph(),
+                index + 1,
+                (digit, *vertex),
+                orbit.points.get(index).map(|(point, matrix)| (in_brackets(point), matrix)),
+            )?;
+        }
+        match (orbit.cycle, orbit.stop) {
+            (Some((preperiod, period)), _) => {
+                writeln!(f, "The direction of the point is periodic: preperiod {preperiod}, period {period}.")
+            }
+            (None, Some(stop)) => writeln!(f, "The orbit stops: {stop}."),
+            (None, None) => {
+                writeln!(f, "No direction comes back within {}.", wording::counted(orbit.digits.len(), "step", "steps"))
+            }
+        }
+    }
+}

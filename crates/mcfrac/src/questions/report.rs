@@ -1,0 +1,238 @@
+//! All that is known of an algorithm, as one page.
+
+use std::fmt;
+
+use itertools::Itertools;
+use mcf_render::Page;
+use serde_json::{Value, json};
+
+use crate::{
+    Algorithm, Answer, Convergence, Density, Description, Domain, Ergodicity, Error, Evaluation, Exponents, Finding,
+    Orbits, Picture, Plot, Point, Statistics, Status, Subject, Values,
+};
+
+/// The relative error of a report's estimates.
+const TOLERANCE: f64 = 1e-3;
+
+/// The answers to every question. Its text is a self-contained page of HTML.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The rule and the graph.
+    pub description: Answer<Description>,
+    /// The proved density, or why there is none.
+    pub density: Answer<Density>,
+    /// Where there is none, estimates at a few points, or why there are none of those either.
+    pub estimates: Option<(Vec<Point>, Result<Answer<Values>, Error>)>,
+    /// The mass, the entropy and the frequencies.
+    pub statistics: Answer<Statistics>,
+    /// The domain, if the definition has cones that are to enclose it.
+    pub enclosure: Option<Answer<Domain>>,
+    /// Ergodicity.
+    pub ergodicity: Answer<Ergodicity>,
+    /// Strong convergence, where a proof would take seconds.
+    pub convergence: Option<Answer<Convergence>>,
+    /// The exponents, with their ratio.
+    pub exponents: Answer<Exponents>,
+    /// The pictures that could be drawn.
+    pub pictures: Vec<Answer<Picture>>,
+    warnings: Vec<String>,
+}
+
+impl Algorithm {
+    /// Asks every question, and draws each of `pictures` that this algorithm has.
+    ///
+    /// ```
+    /// use mcfrac::{Algorithm, Subject};
+    /// let page = Algorithm::named("farey", None)?.report(&[Subject::Density])?.to_string();
+    /// assert!(page.contains("<mfrac>") && page.contains("<svg"));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// At the time limit.
+    pub fn report(&self, pictures: &[Subject]) -> Result<Answer<Report>, Error> {
+        let density = self.density();
+        let how = Evaluation { numerical: !density.is_proved(), tolerance: TOLERANCE, ..Evaluation::new() };
+        let estimates = (!density.is_proved()).then(|| self.sample_values(how.clone()));
+        let (statistics, ergodicity) = (self.statistics(&how)?, self.ergodicity());
+        let digits = self
+            .own_rule()
+            .and_then(|rule| rule.branches().iter().map(|branch| branch.reductions().len()).max())
+            .unwrap_or(0);
+        let convergence = (self.dim() <= 2 || (self.dim() <= 4 && digits <= 1)).then(|| self.convergence());
+        let exponents = self.exponents(&Orbits::new().ratios());
+        let enclosure = self.has_enclosure().then(|| self.domain(None, None, true).ok()).flatten();
+        // A histogram of orbits that collapse shows nothing.
+        let shows = |subject: &&Subject| {
+            **subject != Subject::Density
+                || density.is_proved()
+                || exponents.status() == Status::Answered
+                || ergodicity.has_density()
+        };
+        let drawn = pictures.iter().filter(shows).filter_map(|&subject| self.plot(subject, &Plot::default()).ok());
+        let pictures = drawn.filter(|picture| picture.page().is_ok()).collect_vec();
+        self.limits.advance(0)?;
+        let own = pictures
+            .iter()
+            .map(Answer::warnings)
+            .chain([statistics.warnings(), exponents.warnings()])
+            .flatten()
+            .cloned();
+        let warnings = self.warnings().into_iter().chain(own).unique().collect_vec();
+        let finding = Report {
+            description: self.describe(false),
+            density,
+            estimates,
+            statistics,
+            enclosure,
+            ergodicity,
+            convergence,
+            exponents,
+            pictures,
+            warnings: warnings.clone(),
+        };
+        Ok(Answer { finding, title: self.title(), warnings })
+    }
+
+    /// The numerical density at three points of the first absorbing cone.
+    fn sample_values(&self, mut how: Evaluation) -> (Vec<Point>, Result<Answer<Values>, Error>) {
+        let mut points = Vec::new();
+        if let Ok(numerical) = self.numerical(true, how.tolerance) {
+            let (vertex, centre) = numerical.reference(&numerical.parts[0]);
+            let centre = mcf_exact::vector::clear_denominators(centre.coordinates()).0;
+            let cones = numerical.smooth_cones(vertex).unwrap_or_default();
+            let rays = cones.iter().find(|cone| cone.contains(&centre)).map_or(&[][..], |cone| cone.rays());
+            let beside = rays
+                .first()
+                .into_iter()
+                .chain(rays.last())
+                .map(|ray| mcf_exact::vector::total(centre.len(), [&centre, ray]));
+            points.extend([centre.clone()].into_iter().chain(beside).map(Point::from));
+            how.vertex = vertex.map(|vertex| numerical.graph.name(vertex).to_owned());
+        }
+        let values = self.numerical(true, how.tolerance).map_err(Error::from).and_then(|_| self.values(&points, &how));
+        (points, values)
+    }
+}
+
+/// An answer's text without its first line, which names the algorithm.
+fn body(answer: &impl fmt::Display) -> String {
+    answer.to_string().split_once('\n').map_or_else(String::new, |(_, rest)| rest.to_owned())
+}
+
+impl Report {
+    /// `proved`; `open` where a density is known to exist but has no formula; and else `unknown`.
+    pub fn density_status(&self) -> &'static str {
+        if self.density.is_proved() {
+            "proved"
+        } else if self.ergodicity.has_density() {
+            "open"
+        } else {
+            "unknown"
+        }
+    }
+
+    /// The estimates of the density, a line for each, or why there are none.
+    pub fn estimates_text(&self) -> Option<String> {
+        Some(match self.estimates.as_ref()? {
+            (points, Ok(values)) => {
+                let method =
+                    values.numerical.iter().map(|(method, scale)| format!("Method: {method}. Scale: {scale}.\n"));
+                points
+                    .iter()
+                    .zip(&values.values)
+                    .map(|(point, value)| format!("h{point} = {value}\n"))
+                    .chain(method)
+                    .collect()
+            }
+            (_, Err(why)) => format!("No estimate: {why}.\n"),
+        })
+    }
+
+    fn summary(&self) -> Vec<(&'static str, String)> {
+        let density = match self.density_status() {
+            "open" => "open: it exists, and no formula is known".to_owned(),
+            other => other.to_owned(),
+        };
+        let ergodic = match self.ergodicity.ergodic() {
+            Some(true) => "yes (proved)",
+            Some(false) => "no (proved)",
+            None => "unknown",
+        };
+        let converges = self
+            .convergence
+            .as_ref()
+            .and_then(|found| found.theta())
+            .map_or_else(|| "unknown".to_owned(), |theta| format!("yes (proved, θ = {theta})"));
+        let mut rows = vec![("Density", density), ("Ergodic", ergodic.to_owned()), ("Strongly convergent", converges)];
+        rows.extend(
+            ["λ₁", "λ₂"]
+                .into_iter()
+                .zip(&self.exponents.exponents)
+                .map(|(name, own)| (name, format!("{own} (estimate)"))),
+        );
+        rows.extend(self.exponents.ratios.first().map(|ratio| ("λ₂/λ₁", format!("{ratio} (estimate)"))));
+        rows
+    }
+
+    fn draw(&self, page: &mut Page, subject: Subject) {
+        for picture in
+            self.pictures.iter().filter(|picture| picture.subject() == subject).flat_map(|picture| picture.page())
+        {
+            page.picture(&picture);
+        }
+    }
+}
+
+impl Finding for Report {
+    fn status(&self) -> Status {
+        Status::Answered
+    }
+
+    fn fields(&self) -> Value {
+        json!({"density": self.density, "statistics": self.statistics, "ergodicity": self.ergodicity, "convergence": self.convergence, "exponents": self.exponents})
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut page = Page::new(title);
+        page.table(&self.summary());
+        for warning in &self.warnings {
+            page.warning(&format!("Warning: {warning}."));
+        }
+        page.heading("Rule and graph");
+        page.lines(&body(&self.description));
+        self.draw(&mut page, Subject::Graph);
+        self.draw(&mut page, Subject::Cylinders);
+        page.heading("Invariant density");
+        match self.density.proved().zip(self.density.method()) {
+            Some((density, method)) => {
+                page.paragraph(&format!("Proved in exact arithmetic ({}; method: {method}).", density.kind()));
+                page.formula(density);
+            }
+            None => page.paragraph(&format!("No formula was found: {}.", self.density.reason().unwrap_or_default())),
+        }
+        if let Some(estimates) = self.estimates_text() {
+            page.lines(&estimates);
+        }
+        self.draw(&mut page, Subject::Density);
+        page.lines(&self.statistics.to_string());
+        if self.enclosure.is_some() || self.pictures.iter().any(|picture| picture.subject() == Subject::Domain) {
+            page.heading("Domain of the natural extension");
+        }
+        if let Some(enclosure) = &self.enclosure {
+            page.lines(&body(enclosure));
+        }
+        self.draw(&mut page, Subject::Domain);
+        page.heading("Ergodicity");
+        page.lines(&self.ergodicity.to_string());
+        page.heading("Strong convergence");
+        match &self.convergence {
+            Some(convergence) => page.lines(&convergence.to_string()),
+            None => page.paragraph("Not tried in this dimension, where a proof can take minutes: run mcf convergence."),
+        }
+        page.heading("Lyapunov exponents");
+        page.lines(&self.exponents.to_string());
+        f.write_str(&page.finish())
+    }
+}

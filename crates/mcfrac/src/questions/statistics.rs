@@ -1,0 +1,200 @@
+//! Integrals of the density: its mass, the entropy, λ₁ and the frequencies.
+
+use std::fmt;
+
+use mcf_core::Kind;
+use mcf_orbit::{DigitFrequency, Lyapunov, NoEstimate};
+use serde_json::{Value, json};
+
+use crate::answer::{estimate, extended};
+use crate::numerical::Goal;
+use crate::{Algorithm, Answer, Error, Evaluation, Finding, Status, wording};
+
+/// The averages under the invariant measure, or why there are none.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Whether the mass is finite, where that is proved.
+    pub finite_mass: Option<bool>,
+    /// The averages, if the mass is finite.
+    pub averages: Option<mcf_orbit::Statistics>,
+    /// The numerical method, unless they are integrals of a formula.
+    pub method: Option<&'static str>,
+    /// Why the question is open.
+    pub reason: Option<String>,
+    /// Whether there is a rule, and whether it sorts.
+    rule: Option<bool>,
+}
+
+impl Algorithm {
+    /// The mass, the entropy, λ₁ and the frequency of each branch.
+    ///
+    /// ```
+    /// let found = mcfrac::Algorithm::named("gauss", None)?.statistics(&mcfrac::Evaluation::new())?;
+    /// assert!((found.averages.as_ref().unwrap().mass.value - 2f64.ln()).abs() < 1e-12);
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// On a tolerance out of range.
+    pub fn statistics(&self, how: &Evaluation) -> Result<Answer<Statistics>, Error> {
+        let goal = how.goal()?;
+        let mut found = Statistics {
+            finite_mass: None,
+            averages: None,
+            method: None,
+            reason: None,
+            rule: self.own_rule().map(mcf_core::Rule::is_sorted),
+        };
+        let mut warnings = Vec::new();
+        let done = if how.numerical {
+            self.numerical_averages(goal, &mut found, &mut warnings)
+        } else {
+            self.proved_averages(how, goal, &mut found, &mut warnings)
+        };
+        found.reason = done.err().map(|error| error.to_string());
+        if found.averages.as_ref().is_some_and(|averages| averages.first_exponent.value.is_infinite()) {
+            warnings.push(
+                "the integral of λ1 diverges: an edge whose matrix is not unimodular has infinite mass".to_owned(),
+            );
+        }
+        Ok(self.answer(found).warned(warnings))
+    }
+
+    fn proved_averages(
+        &self,
+        how: &Evaluation,
+        goal: Goal,
+        found: &mut Statistics,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        let answer = self.required_density(how.method)?;
+        let Some(density) = answer.proved() else { return Ok(()) };
+        found.finite_mass = density.has_finite_mass();
+        if found.finite_mass == Some(false) {
+            return Ok(());
+        }
+        if density.kind() == Kind::Rational {
+            found.averages = Some(mcf_orbit::statistics(density, &self.limits)?.ok_or_else(|| {
+                Error::undecided("the mass on the return set is not known to be finite and positive")
+            })?);
+            return Ok(());
+        }
+        let settled = self.numerical_averages(goal, found, warnings);
+        if let Some(averages) = &mut found.averages {
+            averages.mass = match self.mass(density, goal) {
+                Ok(mass) => mass,
+                Err(error) => {
+                    found.averages = None;
+                    return Err(error);
+                }
+            };
+        }
+        settled
+    }
+
+    fn numerical_averages(&self, goal: Goal, found: &mut Statistics, warnings: &mut Vec<String>) -> Result<(), Error> {
+        let numerical = self.numerical(true, goal.tolerance / 8.0)?;
+        if let [part] = &numerical.parts[..] {
+            found.finite_mass = part.finite;
+        }
+        if found.finite_mass == Some(false) {
+            return Ok(());
+        }
+        if found.finite_mass.is_none()
+            && let Err(lingering @ NoEstimate::Lingering(_)) =
+                Lyapunov::new().steps(1).estimate(&self.source.map, &self.limits)
+        {
+            return Err(Error::undecided(lingering));
+        }
+        let (averages, method) = numerical.averages(goal, &self.limits)?;
+        if found.finite_mass.is_none() {
+            warnings.push(
+                "the mass is not proved to be finite: the averages hold if it is, as the orbits suggest".to_owned(),
+            );
+        }
+        let reached = averages.entropy.is_within(goal.tolerance);
+        (found.averages, found.method) = (Some(averages), Some(method));
+        if reached {
+            Ok(())
+        } else {
+            Err(Error::undecided(format!("the relative error of the entropy stayed above {:e}", goal.tolerance)))
+        }
+    }
+}
+
+impl Finding for Statistics {
+    fn status(&self) -> Status {
+        if self.reason.is_some() { Status::Undecided } else { Status::Answered }
+    }
+
+    fn fields(&self) -> Value {
+        let mut value = json!({"finite_mass": self.finite_mass});
+        if let Some(averages) = &self.averages {
+            let digit = |case: &DigitFrequency| {
+                let digit = json!({"branch": case.branch, "quotients": case.quotients, "order": case.order, "frequency": estimate(case.frequency)});
+                extended(digit, if case.cases.is_empty() { Value::Null } else { json!({"cases": case.cases}) })
+            };
+            value = extended(
+                value,
+                json!({
+                    "mass": estimate(averages.mass),
+                    "entropy": estimate(averages.entropy),
+                    "first_exponent": averages.first_exponent.value.is_finite().then(|| estimate(averages.first_exponent)),
+                    "branches": averages.branches.iter().map(|share| share.map(estimate)).collect::<Value>(),
+                    "digits": averages.digits.iter().map(digit).collect::<Value>(),
+                }),
+            );
+        }
+        if let Some(method) = self.method {
+            value["method"] = json!(method);
+        }
+        if let Some(reason) = &self.reason {
+            value = extended(value, json!({"status": "unknown", "reason": reason}));
+        }
+        value
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(averages) = &self.averages else {
+            return match &self.reason {
+                Some(reason) => writeln!(f, "{title}: unknown\n\n{reason}"),
+                None => writeln!(f, "{title}: the mass is infinite, so there are no averages"),
+            };
+        };
+        match self.method {
+            Some(method) => {
+                writeln!(f, "{title}: integrals of a numerical density (estimates ± errors; method: {method})\n")?
+            }
+            None => writeln!(f, "{title}: integrals of the proved density (estimates ± errors of quadrature)\n")?,
+        }
+        writeln!(f, "mass    = {}\nentropy = {}", averages.mass, averages.entropy)?;
+        if averages.first_exponent.value.is_finite() {
+            writeln!(f, "λ1      = {}", averages.first_exponent)?;
+        } else {
+            writeln!(f, "λ1 has no finite value: its integral diverges")?;
+        }
+        writeln!(f, "\nFrequencies:")?;
+        if averages.branches.len() > 1 || averages.digits.len() < 2 {
+            for (index, share) in averages.branches.iter().enumerate() {
+                if let Some(share) = share {
+                    writeln!(f, "  {} {index}: {share}", if self.rule.is_some() { "branch" } else { "edge" })?;
+                }
+            }
+        }
+        if averages.digits.len() > averages.branches.len() {
+            for case in &averages.digits {
+                writeln!(
+                    f,
+                    "  {}: {}",
+                    wording::digit(case.branch, &case.quotients, &case.cases, &case.order, self.rule == Some(true)),
+                    case.frequency
+                )?;
+            }
+        }
+        if let Some(reason) = &self.reason {
+            writeln!(f, "\nunknown: {reason}")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,352 @@
+//! Values of the density at points.
+
+use std::fmt;
+
+use itertools::Itertools;
+use mcf_core::{Kind, VertexId};
+use mcf_exact::vector;
+use serde_json::json;
+
+use crate::answer::estimate;
+use crate::numerical::{Goal, on_sheets, sums};
+use crate::{Algorithm, Answer, Error, Estimate, Finding, Method, Point, Rational, Status};
+
+/// How to evaluate or to integrate a density.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The vertex in whose coordinates the points are; `None` for the algorithm's own.
+    pub vertex: Option<String>,
+    /// Whether to divide a proved density by its mass.
+    pub normalise: bool,
+    /// Whether to answer from a numerical density, be there a formula or not.
+    pub numerical: bool,
+    /// The relative error that an estimate is to reach.
+    pub tolerance: f64,
+    /// The seed of the dual chain.
+    pub seed: u64,
+    /// How to search for a formula.
+    pub method: Method,
+}
+
+impl Default for Evaluation {
+    fn default() -> Evaluation {
+        Evaluation { vertex: None, normalise: false, numerical: false, tolerance: 1e-4, seed: 0, method: Method::Auto }
+    }
+}
+
+impl Evaluation {
+    /// From the proved density, in the algorithm's own coordinates, with a tolerance of 10⁻⁴ for an infinite sum.
+    pub fn new() -> Evaluation {
+        Evaluation::default()
+    }
+
+    /// From a numerical density.
+    #[must_use]
+    pub fn numerical(self) -> Evaluation {
+        Evaluation { numerical: true, ..self }
+    }
+
+    /// To this relative error.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Evaluation {
+        Evaluation { tolerance, ..self }
+    }
+
+    /// In the coordinates of a vertex.
+    #[must_use]
+    pub fn at_vertex(self, name: &str) -> Evaluation {
+        Evaluation { vertex: Some(name.to_owned()), ..self }
+    }
+
+    pub(crate) fn goal(&self) -> Result<Goal, Error> {
+        if !(1e-15..=0.1).contains(&self.tolerance) {
+            return Err(Error::bad_input("the tolerance is a number from 1e-15 to 0.1"));
+        }
+        Ok(Goal { tolerance: self.tolerance, seed: self.seed, picture: false })
+    }
+}
+
+/// One value.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// An exact one.
+    Exact(Rational),
+    /// An estimate, with its error.
+    Estimate(Estimate),
+}
+
+impl Value {
+    /// The value as a double.
+    pub fn to_f64(&self) -> f64 {
+        self.estimate().value
+    }
+
+    /// The value as a double, with its error.
+    pub fn estimate(&self) -> Estimate {
+        match self {
+            Value::Exact(value) => value.to_f64().into(),
+            Value::Estimate(estimate) => *estimate,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Exact(value) => write!(f, "{value}"),
+            Value::Estimate(estimate) => write!(f, "{estimate} (estimate)"),
+        }
+    }
+}
+
+/// The values at some points.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Values {
+    /// One for each point.
+    pub values: Vec<Value>,
+    /// For a numerical density, its method and its scale, in words.
+    pub numerical: Option<(&'static str, String)>,
+    /// Why the status is "undecided", if an estimate missed the tolerance.
+    pub shortfall: Option<String>,
+}
+
+impl Algorithm {
+    /// The proved density at one point in the algorithm's own coordinates.
+    pub fn value(&self, point: impl Into<Point>) -> Result<Value, Error> {
+        Ok(self.values(&[point.into()], &Evaluation::new())?.finding.values.remove(0))
+    }
+
+    /// The density at many points, which share the work. They may be in any order if the rule is sorted.
+    ///
+    /// ```
+    /// use mcfrac::{Algorithm, Evaluation};
+    /// let gauss = Algorithm::named("gauss", None)?;
+    /// let found = gauss.values(&[[1, 1].into()], &Evaluation::new().numerical().tolerance(1e-12))?;
+    /// assert!((found.values[0].to_f64() - 0.5 / 2f64.ln()).abs() < 1e-12);
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// On a bad point, and where there is no density to evaluate.
+    pub fn values(&self, points: &[Point], how: &Evaluation) -> Result<Answer<Values>, Error> {
+        let goal = how.goal()?;
+        points.iter().try_for_each(|point| self.check_point(point))?;
+        let vertex = self.vertex_of_point(how.vertex.as_deref())?;
+        if how.normalise && vertex.is_some() && self.own_rule().is_some() {
+            return Err(Error::bad_input("--normalise is for the algorithm's own coordinates: leave out --vertex"));
+        }
+        let mut found = Values { values: Vec::new(), numerical: None, shortfall: None };
+        if how.numerical {
+            let numerical = self.numerical(vertex.is_none(), goal.tolerance)?;
+            if how.normalise && !numerical.is_finite() {
+                return Err(no_mass(
+                    numerical.parts.iter().map(|part| part.finite).find(|finite| *finite == Some(false)).flatten(),
+                ));
+            }
+            let arranged: Vec<Point> = points
+                .iter()
+                .map(|point| self.arranged(&numerical.graph, vertex, point, numerical.method() != "polynomials"))
+                .collect::<Result<_, _>>()?;
+            found.values =
+                numerical.values(vertex, &arranged, goal, &self.limits)?.into_iter().map(Value::Estimate).collect();
+            found.numerical = Some((numerical.method(), numerical.scale()));
+        } else {
+            found.values = self.proved_values(vertex, points, how, goal)?;
+        }
+        for (point, value) in points.iter().zip(&found.values) {
+            let Value::Estimate(estimate) = value else { continue };
+            if !estimate.value.is_finite()
+                || !estimate.error.is_finite()
+                || (estimate.value != 0.0 && !estimate.value.is_normal())
+            {
+                return Err(Error::undecided(format!(
+                    "the density at {point} has a pole, or is outside the range of doubles"
+                )));
+            }
+            if !estimate.is_within(goal.tolerance) {
+                found
+                    .shortfall
+                    .get_or_insert(format!("the relative error at {point} stayed above {:e}", goal.tolerance));
+            }
+        }
+        let shortfall = found.shortfall.clone();
+        Ok(self.answer(found).warned(shortfall))
+    }
+
+    /// A point as the numerical density takes it. The dual chain has no value on a face, where there may be a pole.
+    fn arranged(
+        &self,
+        graph: &mcf_core::System,
+        vertex: Option<VertexId>,
+        point: &Point,
+        by_chain: bool,
+    ) -> Result<Point, Error> {
+        let x = vector::clear_denominators(point.coordinates()).0;
+        let on_face = match vertex.map(|vertex| graph.cone(vertex)) {
+            Some(cone) if !cone.is_non_negative() => {
+                cone.contains(&x) && cone.facets().iter().any(|facet| vector::dot(facet, &x).is_zero())
+            }
+            _ => point.split_non_negative(x.len())?.0.iter().any(mcf_core::Int::is_zero),
+        };
+        if vector::is_zero(&x) {
+            return Err(Error::bad_input(format!("the density has a pole at {point}")));
+        }
+        let size = Rational::new(vector::size(&x), vector::clear_denominators(point.coordinates()).1).to_f64();
+        if libm::log10(size).abs() * x.len() as f64 > 150.0 {
+            return Err(Error::undecided(format!("the density at {point} is outside the range of doubles")));
+        }
+        if on_face && by_chain {
+            return Err(Error::undecided(format!(
+                "the point {point} is on a face of the cone, where the density may have a pole"
+            )));
+        }
+        Ok(self
+            .own_rule()
+            .filter(|_| vertex.is_none())
+            .map_or_else(|| Ok(point.clone()), |rule| rule.arrange(point))?)
+    }
+
+    /// The proved density, for a question that cannot go on without one.
+    pub(crate) fn required_density(&self, method: Method) -> Result<Answer<crate::Density>, Error> {
+        let density = self.density_by(method);
+        match (density.status(), density.reason()) {
+            (Status::No, Some(reason)) => Err(Error::no(format!("no density was proved: {reason}"))),
+            (_, Some(reason)) => {
+                Err(Error::undecided(format!("no density was proved: {reason}; --numerical gives an estimate")))
+            }
+            (_, None) => Ok(density),
+        }
+    }
+
+    fn proved_values(
+        &self,
+        vertex: Option<VertexId>,
+        points: &[Point],
+        how: &Evaluation,
+        goal: Goal,
+    ) -> Result<Vec<Value>, Error> {
+        let answer = self.required_density(how.method)?;
+        let density = answer.proved().ok_or_else(|| Error::undecided("no density was proved"))?;
+        if vertex.is_some() && density.system().is_win_lose() && !density.system().positions().is_empty() {
+            return Err(Error::undecided("the density was proved on other vertices than these: leave out --vertex"));
+        }
+        // A search that unfolded the graph has the same names at other places.
+        let vertex = match vertex {
+            Some(vertex) => density.system().vertex(self.system()?.name(vertex)),
+            None => None,
+        };
+        let mass = if how.normalise { Some(self.mass(density, goal)?) } else { None };
+        let values = self.values_of(
+            density,
+            vertex,
+            points,
+            Goal { tolerance: goal.tolerance / if how.normalise { 2.0 } else { 1.0 }, ..goal },
+        )?;
+        let normalised = |value: Value| match mass {
+            Some(mass) if value != Value::Exact(Rational::ZERO) => Value::Estimate(value.estimate().divided_by(mass)),
+            _ => value,
+        };
+        Ok(values.into_iter().map(normalised).collect())
+    }
+
+    pub(crate) fn values_of(
+        &self,
+        density: &mcf_core::Density,
+        vertex: Option<VertexId>,
+        points: &[Point],
+        goal: Goal,
+    ) -> Result<Vec<Value>, Error> {
+        let (mut exact, mut terms) = (Vec::new(), Vec::new());
+        for (index, point) in points.iter().enumerate() {
+            exact.push(vertex.map_or_else(|| density.value(point), |vertex| density.vertex_value(vertex, point))?);
+            if exact[index].is_some() {
+                continue;
+            }
+            let own = match (vertex, density.rule()) {
+                (None, Some(rule)) => on_sheets(rule, density.sheets(), &rule.arrange(point)?),
+                (vertex, _) => vec![(vertex.unwrap_or(VertexId::new(0)), point.clone(), 1.0)],
+            };
+            if own.is_empty() {
+                exact[index] = Some(Rational::ZERO);
+            }
+            terms.extend(own.into_iter().map(|term| (index, term)));
+        }
+        let found =
+            sums::values(density, &terms.iter().map(|(_, term)| (term.0, &term.1)).collect_vec(), goal, &self.limits)?;
+        let mut estimates = vec![Estimate::default(); points.len()];
+        for ((index, term), value) in terms.iter().zip(found) {
+            estimates[*index] = [estimates[*index], value.scaled(term.2)].into_iter().sum();
+        }
+        Ok(exact
+            .into_iter()
+            .zip(estimates)
+            .map(|(exact, estimate)| exact.map_or(Value::Estimate(estimate), Value::Exact))
+            .collect())
+    }
+
+    /// The mass of a proved density. That of an infinite sum is its value over that of the numerical density of mass 1.
+    pub(crate) fn mass(&self, density: &mcf_core::Density, goal: Goal) -> Result<Estimate, Error> {
+        if density.has_finite_mass() != Some(true) {
+            return Err(no_mass(density.has_finite_mass()));
+        }
+        if density.kind() == Kind::Rational {
+            return mcf_orbit::mass(density, &self.limits)?.ok_or_else(|| no_mass(None));
+        }
+        let (numerical, goal) =
+            (self.numerical(true, goal.tolerance / 4.0)?, Goal { tolerance: goal.tolerance / 4.0, ..goal });
+        if !numerical.is_finite() {
+            return Err(no_mass(None));
+        }
+        let mut masses = Vec::new();
+        for part in &numerical.parts {
+            let (vertex, point) = numerical.reference(part);
+            let own = self.values_of(density, vertex, std::slice::from_ref(&point), goal)?[0].estimate();
+            masses.push(
+                own.divided_by(numerical.values(vertex, &[point], goal, &self.limits)?[0])
+                    .scaled(1.0 / numerical.parts.len() as f64),
+            );
+        }
+        Ok(masses.into_iter().sum())
+    }
+}
+
+fn no_mass(finite: Option<bool>) -> Error {
+    match finite {
+        Some(false) => Error::no("the mass is infinite, so the density cannot be normalised"),
+        _ => Error::undecided(
+            "the mass on the return set is not known to be finite and positive, so the density cannot be normalised",
+        ),
+    }
+}
+
+impl Finding for Values {
+    fn status(&self) -> Status {
+        if self.shortfall.is_some() { Status::Undecided } else { Status::Answered }
+    }
+
+    fn fields(&self) -> serde_json::Value {
+        let value = |value: &Value| match value {
+            Value::Exact(exact) => json!({"exact": exact}),
+            Value::Estimate(own) => estimate(*own),
+        };
+        let status = if self.shortfall.is_some() {
+            "unknown"
+        } else if self.values.iter().all(|value| matches!(value, Value::Exact(_))) {
+            "exact"
+        } else {
+            "estimate"
+        };
+        let mut fields = json!({"status": status, "values": self.values.iter().map(value).collect_vec()});
+        if let Some((method, scale)) = &self.numerical {
+            (fields["method"], fields["scale"]) = (json!(method), json!(scale));
+        }
+        fields
+    }
+
+    fn write(&self, _: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.values.iter().try_for_each(|value| writeln!(f, "{value}"))
+    }
+}

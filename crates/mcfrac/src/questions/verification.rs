@@ -1,0 +1,125 @@
+//! Checks a certificate, with no search.
+
+use std::fmt;
+
+use mcf_check::{Refusal, Verified};
+use mcf_core::graph::components::total_components;
+use mcf_core::{Rule, System};
+use serde_json::{Value, json};
+
+use crate::wording::{counted, rays};
+use crate::{Answer, Certificate, Error, Finding, Limits, Status, caveats};
+
+/// What a certificate proves, or the step at which it fails.
+#[derive(Clone, Debug)]
+pub struct Verification {
+    checked: Result<Verified, Refusal>,
+    rule: Option<Rule>,
+}
+
+/// Checks the certificate in a text of JSON.
+///
+/// # Errors
+/// If the text is no certificate, and at a limit.
+pub fn verify(certificate: &str, limits: &Limits) -> Result<Answer<Verification>, Error> {
+    let certificate = Certificate::from_json(certificate).map_err(Error::bad_input)?;
+    let (checked, mut warnings) = (certificate.check(limits), Vec::new());
+    if let Some(undecided) = checked.as_ref().err().and_then(Refusal::undecided) {
+        return Err(undecided.clone().into());
+    }
+    let rule = certificate.rule().ok().flatten();
+    if let Ok(Verified::Density(density)) = &checked {
+        let system = density.system();
+        if rule.is_none() {
+            warnings = caveats::of_graph(system, None, limits);
+        }
+        if rule.as_ref().is_some_and(|rule| rule.hole().is_some()) || !system.holes().is_empty() {
+            warnings.push(
+                "the map is only partly defined: the density is about the closed components on which it is total"
+                    .to_owned(),
+            );
+        }
+    }
+    Ok(Answer { finding: Verification { checked, rule }, title: String::new(), warnings })
+}
+
+impl Verification {
+    /// Whether the checker accepted it.
+    pub fn is_verified(&self) -> bool {
+        self.checked.is_ok()
+    }
+
+    fn write_subject(&self, system: &System, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "the certificate's graph of {}", counted(system.vertices().len(), "vertex", "vertices"))?;
+        if let Some(rule) = &self.rule {
+            writeln!(f, "and for its rule{}:", if rule.is_sorted() { ", on sorted vectors" } else { "" })?;
+            for branch in rule.branches() {
+                writeln!(f, "  {branch}")?;
+            }
+        }
+        writeln!(f)
+    }
+}
+
+impl Finding for Verification {
+    fn status(&self) -> Status {
+        if self.is_verified() { Status::Answered } else { Status::No }
+    }
+
+    fn fields(&self) -> Value {
+        match &self.checked {
+            Ok(Verified::Density(_)) => json!({"status": "verified", "claim": "density"}),
+            Ok(Verified::Ergodicity(proved)) => {
+                json!({"status": "verified", "claim": "ergodicity", "ergodic": proved.ergodic})
+            }
+            Ok(Verified::Convergence(proved)) => {
+                json!({"status": "verified", "claim": "convergence", "theta": proved.theta})
+            }
+            Ok(_) => json!({"status": "verified", "claim": "enclosure"}),
+            Err(refusal) => json!({"status": "refused", "place": refusal.place(), "reason": refusal.reason()}),
+        }
+    }
+
+    fn write(&self, _: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.checked {
+            Ok(Verified::Density(density)) => {
+                write!(f, "verified: the density is positive and invariant on ")?;
+                self.write_subject(density.system(), f)?;
+                writeln!(f, "{}", super::density::statement(density, false).trim_end())
+            }
+            Ok(Verified::Enclosure(enclosure)) => {
+                let (system, closed) = (enclosure.system(), total_components(enclosure.system()).len());
+                write!(
+                    f,
+                    "verified: the union of these cones is forward invariant, and holds the natural extension's domain"
+                )?;
+                if closed > 1 {
+                    write!(
+                        f,
+                        " of one of the {closed} closed components, that of vertex {:?}",
+                        system.name(enclosure.component()[0])
+                    )?;
+                }
+                writeln!(f)?;
+                for &vertex in enclosure.component() {
+                    for cone in enclosure.cones(vertex) {
+                        writeln!(f, "  at {:?}: {}", system.name(vertex), rays(cone.rays()))?;
+                    }
+                }
+                Ok(())
+            }
+            Ok(Verified::Ergodicity(proved)) => {
+                write!(f, "verified: these verdicts on ergodicity hold for ")?;
+                self.write_subject(&proved.system, f)?;
+                super::ergodicity::write_verdicts(proved, f)
+            }
+            Ok(Verified::Convergence(proved)) => {
+                write!(f, "verified: convergence is strong on ")?;
+                self.write_subject(&proved.system, f)?;
+                super::convergence::write_theorem(proved, f)
+            }
+            Ok(_) => writeln!(f, "verified"),
+            Err(refusal) => writeln!(f, "refused: {refusal}"),
+        }
+    }
+}

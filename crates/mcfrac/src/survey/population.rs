@@ -1,0 +1,178 @@
+//! The systems of a survey in their fixed order, and the line of each.
+
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use mcf_catalogue::Family;
+use mcf_core::{Limits, System, Undecided};
+use mcf_dual::Outcome;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::record::{FORMAT, Record};
+use super::{Survey, Systems};
+use crate::answer::extended;
+use crate::questions::{criterion_fields, outcome_fields, terms_fields};
+use crate::{Algorithm, EdgeOrder, Error, Reading, Status, file};
+
+/// The endings of the files that a folder survey reads.
+const ENDINGS: [&str; 4] = ["ron", "dot", "gv", "txt"];
+
+pub(super) struct Population<'a> {
+    survey: &'a Survey,
+    /// What is surveyed, as each line states it.
+    subject: String,
+    members: Members,
+}
+
+enum Members {
+    Files(Vec<PathBuf>),
+    Family(Family),
+}
+
+fn definitions(folder: &Path, out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
+    let entries =
+        folder.read_dir().and_then(|entries| entries.map_ok(|entry| entry.path()).collect::<Result<Vec<_>, _>>());
+    let mut files = entries
+        .map_err(|error| Error::bad_input(format!("cannot read the folder {}: {error}", file::shown(folder))))?;
+    let is_definition = |path: &PathBuf| {
+        path.extension().is_some_and(|ending| ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+    };
+    files.retain(|path| path.is_file() && is_definition(path) && !out.is_some_and(|out| file::is_same(path, out)));
+    files.sort();
+    if files.is_empty() {
+        return Err(Error::bad_input(format!(
+            "{} holds no file that ends in .{}",
+            file::shown(folder),
+            ENDINGS.join(", .")
+        )));
+    }
+    Ok(files)
+}
+
+impl Population<'_> {
+    pub(super) fn new<'a>(survey: &'a Survey, out: Option<&Path>) -> Result<Population<'a>, Error> {
+        let (members, mut subject) = match &survey.systems {
+            Systems::Folder(folder) => (Members::Files(definitions(folder, out)?), "folder".to_owned()),
+            &Systems::Family { vertices, labels, edges } => {
+                if let Some(dim) = survey.dim.filter(|dim| dim.checked_add(1) != Some(labels)) {
+                    return Err(Error::bad_input(format!(
+                        "graphs with {labels} labels do not have d = {dim}: leave out --dim"
+                    )));
+                }
+                let family = Family::new(vertices, labels, edges, &survey.limits.nested(None));
+                let family = family.map_err(|why| if why.timed_out() { why.into() } else { Error::bad_input(why) })?;
+                (Members::Family(family), format!("vertices {vertices}, labels {labels}, edges {edges}"))
+            }
+        };
+        if let Members::Files(_) = members {
+            if let Some(dim) = survey.dim {
+                subject += &format!(", d = {dim}");
+            }
+            if let Some(order) = survey.edge_order {
+                subject +=
+                    if order == EdgeOrder::FromLabelTo { ", edges from,label,to" } else { ", edges from,to,label" };
+            }
+        }
+        Ok(Population { survey, subject: format!("{subject}; method {}", survey.method), members })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match &self.members {
+            Members::Files(files) => files.len(),
+            Members::Family(family) => family.len(),
+        }
+    }
+
+    /// A file's name, or a generated graph as a definition.
+    fn name(&self, index: usize) -> String {
+        match &self.members {
+            Members::Files(files) => files[index].file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            Members::Family(family) => family.get(index).map_or_else(String::new, |graph| {
+                let edges = graph
+                    .edges()
+                    .iter()
+                    .filter_map(|edge| Some(format!("({},{},{})", edge.source(), edge.label()?, edge.target())));
+                format!("WinLose(coordinates: {}, edges: [{}])", graph.coordinates(), edges.format(","))
+            }),
+        }
+    }
+
+    /// The SHA-256 of a file's text; of nothing if it cannot be read.
+    pub(super) fn digest(&self, index: usize) -> Option<String> {
+        let Members::Files(files) = &self.members else { return None };
+        Some(format!("{:x}", Sha256::digest(file::read(&files[index]).unwrap_or_default())))
+    }
+
+    /// Refuses a line of another survey.
+    pub(super) fn admit(&self, record: &Record) -> Result<(), String> {
+        if record.survey == self.subject && record.total == self.len() && record.system == self.name(record.index) {
+            return Ok(());
+        }
+        Err(format!("{}; choose another --out", record.foreign()))
+    }
+
+    pub(super) fn classify(&self, index: usize) -> (Record, String) {
+        let (survey, digest) = (self.survey, self.digest(index));
+        let limits = survey.limits.nested(Some(survey.timeout));
+        let result = match &self.members {
+            Members::Family(family) => family.get(index).map_or(Value::Null, |graph| {
+                self.fields(&mcf_dual::solve_on(Ok(&graph), None, survey.method, &limits), Ok(&graph), &[], &limits)
+            }),
+            Members::Files(files) => match Algorithm::load(
+                &files[index],
+                Reading { dim: survey.dim, edge_order: survey.edge_order, unfold: false, limits: limits.clone() },
+            ) {
+                Ok(algorithm) => {
+                    let (graph, warnings) = (algorithm.system(), algorithm.warnings());
+                    self.fields(&algorithm.outcome(survey.method), graph.as_deref(), &warnings, &limits)
+                }
+                Err(error) if error.status() == Status::Undecided => {
+                    json!({"status": "unknown", "reason": error.to_string(), "timed_out": limits.advance(0).is_err(), "warnings": []})
+                }
+                Err(error) => {
+                    let reason = error.to_string();
+                    json!({"status": "error", "reason": reason.strip_prefix(&format!("{}: ", file::shown(&files[index]))).unwrap_or(&reason), "warnings": []})
+                }
+            },
+        };
+        let mut line = extended(
+            json!({"format": FORMAT, "survey": self.subject, "index": index, "total": self.len(), "system": self.name(index)}),
+            result,
+        );
+        if line["timed_out"] == true || line["criterion"]["timed_out"] == true {
+            line["timeout"] = json!(survey.timeout.as_secs_f64());
+        }
+        if let Some(digest) = digest {
+            line["digest"] = json!(digest);
+        }
+        (serde::Deserialize::deserialize(&line).expect("a classification has a status"), format!("{line}\n"))
+    }
+
+    fn fields(
+        &self,
+        outcome: &Outcome,
+        graph: Result<&System, &Undecided>,
+        warnings: &[String],
+        limits: &Limits,
+    ) -> Value {
+        let mut value = outcome_fields(outcome);
+        if let Some(solution) = outcome.solution() {
+            value["density"] = terms_fields(solution.density());
+        }
+        // The criterion is quick, so it gets a little time even where the search took it all.
+        let limits = if limits.advance(0).is_ok() {
+            limits.clone()
+        } else {
+            self.survey.limits.nested(Some(self.survey.timeout / 10))
+        };
+        value["criterion"] =
+            match graph.map_err(Clone::clone).and_then(|graph| Ok(criterion_fields(graph, &graph.criterion(&limits)?)))
+            {
+                Ok(fields) => fields,
+                Err(why) => json!({"non_degenerating": null, "reason": why.to_string(), "timed_out": why.timed_out()}),
+            };
+        value["warnings"] = json!(warnings);
+        value
+    }
+}
