@@ -9,8 +9,9 @@ use mcf_core::{Int, Limits, Rational, Rule, System, Undecided, VertexId};
 use mcf_exact::vector::{self, Vector};
 use mcf_orbit::Estimate;
 
+use crate::growth::least_theta;
 use crate::operator::Operator;
-use crate::quadratic_form::{Fit, Forms, least_theta};
+use crate::quadratic_form::{Fit, Forms};
 use crate::sum_rule::SumRule;
 
 /// The chart is a·(the modulus) + b·(the sum of the coordinates), for the best of these (a, b).
@@ -19,6 +20,7 @@ const CHARTS: [(i64, i64); 4] = [(1, 1), (2, 1), (5, 1), (1, 0)];
 const MAX_UNKNOWNS: usize = 5_000;
 const MAX_WORK: f64 = 3e12;
 const MAX_DEGREE: usize = 6;
+const DENOMINATOR: i64 = 1_000_000;
 /// A form is good enough once it has this share of the room between the least θ and 1.
 const GOOD_ENOUGH: f64 = 0.3;
 
@@ -86,7 +88,7 @@ fn search(
             .map(|(&gate, modulus)| vector::primitive(vector::combination(&a.into(), modulus, &b.into(), &sum(gate))))
             .collect_vec()
     };
-    let fit = |charts: &[Vector], degree: usize| -> Result<Option<(Fit, Contraction)>, Undecided> {
+    let in_charts = |charts: &[Vector]| -> Result<Operator, Undecided> {
         let mut operator = Operator::new(
             system,
             component,
@@ -100,6 +102,15 @@ fn search(
             .zip(charts)
             .for_each(|(node, chart)| node.chart = vector::to_f64(chart));
         operator.carry_charts();
+        Ok(operator)
+    };
+    let least = *estimate.insert(least_theta(system, component, &in_charts(&charts(CHARTS[0]))?, limits)?);
+    if least.value + least.error > 1.0 {
+        let side = if least.value - least.error > 1.0 { "above 1" } else { "not seen to be below 1" };
+        return Err(Undecided::new(format!("the least θ is estimated at {least}, which is {side}")));
+    }
+    let fit = |charts: &[Vector], degree: usize| -> Result<Option<(Fit, Contraction)>, Undecided> {
+        let operator = in_charts(charts)?;
         let block = (1..n).map(|k| (degree + k) as f64 / k as f64).product::<f64>() * (n * (n - 1) / 2) as f64;
         let terms: f64 =
             (0..component.len()).filter(|&node| operator.nodes[node].is_base).map(|node| operator.size(node)).sum();
@@ -113,7 +124,7 @@ fn search(
     };
     let too_large = || {
         Undecided::new(format!(
-            "a form of a high enough degree has more than {MAX_UNKNOWNS} coefficients, or the steps are too many"
+            "the least θ is estimated at {least}, but a form of a high enough degree has more than {MAX_UNKNOWNS} coefficients, or the steps are too many"
         ))
     };
     let mut tried = Vec::new();
@@ -125,12 +136,6 @@ fn search(
         tried.into_iter().min_by(|a, b| a.0.0.theta.total_cmp(&b.0.0.theta)).ok_or_else(too_large)?;
     for degree in 2..=MAX_DEGREE {
         let Some(next) = fit(&charts, degree)? else { break };
-        let least = *estimate.insert(least_theta(&best.0, &next.0));
-        if least.value > 1.0 {
-            return Err(Undecided::new(format!(
-                "the least θ is estimated at {least}, so the method needs more room than there is below 1"
-            )));
-        }
         best = next;
         if 1.0 - best.0.theta > GOOD_ENOUGH * (1.0 - least.value) {
             break;
@@ -160,9 +165,8 @@ fn claim(forms: &Forms, fit: &Fit, gates: &[VertexId], charts: &[Vector]) -> Con
     let theta = (fit.theta + ((1.0 - fit.theta) * 0.6).min(0.04)).min(1.0);
     let below = if theta < 0.97 { 100 } else { 10_000 };
     let (degree, count) = (forms.monomials[0].iter().sum::<usize>(), forms.monomials.len());
-    // The monomials are at most about 1 over the chart's entries to the degree, and the form is scaled to about 1.
-    let unit = charts.iter().flatten().map(Int::to_f64).fold(1.0, f64::max).powi(degree as i32);
-    let scale = 1e7 * unit / fit.coefficients.amax().max(1e-300);
+    // The checker has a fixed number of binary places, so the form is scaled to values of about 1.
+    let scale = DENOMINATOR as f64 / forms.size(&fit.coefficients).max(1e-300);
     let form = |((&vertex, chart), own): ((&VertexId, &Vector), &[f64])| {
         let term = |(index, powers): (usize, &Vec<usize>)| {
             (
@@ -174,7 +178,7 @@ fn claim(forms: &Forms, fit: &Fit, gates: &[VertexId], charts: &[Vector]) -> Con
             vertex,
             chart: chart.clone(),
             terms: forms.monomials.iter().enumerate().map(term).collect(),
-            denominator: Int::from(1_000_000),
+            denominator: Int::from(DENOMINATOR),
         }
     };
     let forms =

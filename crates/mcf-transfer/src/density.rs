@@ -11,7 +11,7 @@ use mcf_orbit::Estimate;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use crate::basis::Basis;
+use crate::basis::{Basis, Sums};
 use crate::cells::{self, Cell};
 use crate::krylov;
 use crate::operator::{Operator, dot};
@@ -23,7 +23,7 @@ const ON_INTERVALS: [(usize, usize); 2] = [(19, 7), (23, 8)];
 const SETTLED: f64 = 3e-14;
 const MAX_CELLS: usize = 3_000;
 /// The most values of functions of the basis that one solution may add up.
-const MAX_WORK: f64 = 4e10;
+const MAX_WORK: f64 = 1.5e11;
 /// What rounding leaves of the error.
 const ROUNDING: f64 = 1.5e-13;
 
@@ -200,7 +200,7 @@ fn on_gates(
         }
         Solution::new(operator, degree, cells.clone(), limits)
     };
-    let mut degree = ((-libm::log10(tolerance / 2.0) / 0.8) as usize).clamp(3, 20);
+    let mut degree = ((-libm::log10(tolerance / 2.0) / if n > 3 { 0.7 } else { 0.8 }) as usize).clamp(3, 20);
     let mut coarse = loop {
         match solve(degree) {
             Err(why) if why == too_much() && degree > 3 => degree -= 2,
@@ -285,14 +285,10 @@ impl Solution {
         let (cell, size) = (&self.cells[index], self.basis.len());
         let row = |weights: &Vec<f64>| {
             limits.advance(1)?;
-            let (mut sums, mut room): (BTreeMap<usize, Vec<f64>>, _) = (BTreeMap::new(), Room::default());
+            let mut sums: BTreeMap<usize, Sums> = BTreeMap::new();
             let mut add = |node: usize, y: &[f64], weight: f64| {
-                self.terms(node, y, weight, &mut room, |other, values| {
-                    sums.entry(other)
-                        .or_insert_with(|| vec![0.0; size])
-                        .iter_mut()
-                        .zip(values)
-                        .for_each(|(sum, value)| *sum += value);
+                self.terms(node, y, weight, |other, weights, factor| {
+                    sums.entry(other).or_insert_with(|| Sums::new(&self.basis)).add(weights, factor)
                 })
             };
             let (mut node, mut x) = (cell.node, point(cell, weights));
@@ -311,7 +307,7 @@ impl Solution {
                     }
                 }
             }
-            Ok(sums)
+            Ok(sums.into_iter().map(|(other, sums)| (other, sums.finish())).collect())
         };
         let rows: Vec<BTreeMap<usize, Vec<f64>>> = self
             .basis
@@ -326,8 +322,9 @@ impl Solution {
         Ok(rows.iter().flat_map(BTreeMap::keys).sorted().dedup().map(block).collect())
     }
 
-    /// `weight` times the density at a base, as functions of the basis on one cell.
-    fn terms(&self, node: usize, x: &[f64], weight: f64, room: &mut Room, mut visit: impl FnMut(usize, &[f64])) {
+    /// `weight` times the density at a base, as multiples of the polynomial of one cell at weights on its corners.
+    #[inline]
+    fn terms(&self, node: usize, x: &[f64], weight: f64, mut visit: impl FnMut(usize, &[f64], f64)) {
         let own = &self.of_node[node];
         let inside = own[..own.len() - 1].iter().copied().find(|&cell| self.cells[cell].depth(x) >= 0.0);
         let deepest = || {
@@ -336,8 +333,9 @@ impl Solution {
         let index = inside.unwrap_or_else(|| if own.len() == 1 { own[0] } else { deepest() });
         let cell = &self.cells[index];
         let mut one = |y: &[f64], own: f64| {
-            self.functions(cell, y, weight * own, room);
-            visit(index, &room.values);
+            let weights = &mut [0.0; 8][..y.len()];
+            let size = cell.locate(y, weights);
+            visit(index, weights, weight * own / y.iter().fold(1.0, |power, _| power * size));
         };
         match &cell.neutral {
             Some(neutral) => self.operator.turns(&neutral.shear, &cell.chart, x, one),
@@ -345,16 +343,9 @@ impl Solution {
         }
     }
 
-    #[inline]
-    fn functions(&self, cell: &Cell, x: &[f64], weight: f64, room: &mut Room) {
-        let weights = &mut [0.0; 8][..x.len()];
-        let size = cell.locate(x, weights);
-        self.basis.values(
-            weights,
-            weight / x.iter().fold(1.0, |power, _| power * size),
-            &mut room.values,
-            &mut room.spare,
-        );
+    fn polynomial(&self, cell: usize, weights: &[f64], factor: f64, room: &mut Room) -> f64 {
+        self.basis.values(weights, factor, &mut room.values, &mut room.spare);
+        dot(&room.values, self.of_cell(cell))
     }
 
     fn of_cell(&self, cell: usize) -> &[f64] {
@@ -363,9 +354,9 @@ impl Solution {
 
     /// The polynomial of a cell, with no sum along a cycle.
     fn own_value(&self, cell: usize, x: &[f64]) -> f64 {
-        let mut room = Room::default();
-        self.functions(&self.cells[cell], x, 1.0, &mut room);
-        dot(&room.values, self.of_cell(cell))
+        let weights = &mut [0.0; 8][..x.len()];
+        let size = self.cells[cell].locate(x, weights);
+        self.polynomial(cell, weights, x.iter().fold(1.0, |factor, _| factor / size), &mut Room::default())
     }
 
     fn last_coefficients(&self, cell: usize) -> f64 {
@@ -380,7 +371,9 @@ impl Solution {
     fn value(&self, node: usize, x: &[f64]) -> f64 {
         let (mut sum, mut room) = (0.0, Room::default());
         self.operator.at(node, x, 1.0, &mut |base, y, weight| {
-            self.terms(base, y, weight, &mut room, |cell, values| sum += dot(values, self.of_cell(cell)))
+            self.terms(base, y, weight, |cell, weights, factor| {
+                sum += self.polynomial(cell, weights, factor, &mut room)
+            })
         });
         sum
     }

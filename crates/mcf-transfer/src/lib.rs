@@ -16,6 +16,7 @@ mod basis;
 mod cells;
 mod contraction;
 mod density;
+mod growth;
 mod krylov;
 mod operator;
 mod quadratic_form;

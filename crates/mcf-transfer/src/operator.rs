@@ -186,6 +186,30 @@ impl Operator {
         }
     }
 
+    /// Moves `vectors` at a base to one random preimage, and returns the inverse of its probability.
+    pub(crate) fn draw(&self, node: &mut usize, vectors: &mut [f64], uniform: &mut impl FnMut() -> f64) -> f64 {
+        let (mut weight, other) = (1.0, &mut [0.0; 2 * mcf_exact::limits::MAX_COORDINATES][..vectors.len()]);
+        loop {
+            let arrivals = &self.nodes[*node].arrivals;
+            let arrival = &arrivals[(uniform() * arrivals.len() as f64) as usize % arrivals.len()];
+            arrival.matrix.apply(vectors, other);
+            vectors.copy_from_slice(other);
+            (*node, weight) = (arrival.source, weight * arrivals.len() as f64);
+            match &self.nodes[*node] {
+                Node { is_base: true, .. } => return weight,
+                Node { shear: Some(shear), chart, .. } => {
+                    shear.apply(vectors, other);
+                    // The terms fall like (k + s)⁻ⁿ, so most of their sum comes before k = s/n.
+                    let scale = 2.0 * dot(chart, vectors) / dot(chart, other) / self.n as f64;
+                    let turns = (scale * (1.0 / uniform() - 1.0)).floor();
+                    vectors.iter_mut().zip(&*other).for_each(|(entry, change)| *entry += turns * change);
+                    weight *= (scale + turns) * (scale + turns + 1.0) / scale;
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// About how many preimages the operator has at a base.
     pub(crate) fn size(&self, node: usize) -> f64 {
         let of_source = |source: usize| match &self.nodes[source] {

@@ -1,23 +1,25 @@
 //! The transfer operator on quadratic forms with polynomial entries, and the form that it shrinks most.
 //!
-//! The eigenvector itself is nearly singular, so Q − LQ = R is solved by least squares, first for R = I and then for R = Q,
-//! with each equation measured against Q. θ is the largest eigenvalue of LQ against Q at the test points.
+//! The eigenvector itself is nearly singular, so Q − LQ = R is solved by least squares, first for R = I and then for R near Q,
+//! with each equation measured against R. θ is the largest eigenvalue of LQ against Q at the test points.
 
 use itertools::Itertools;
 use mcf_core::{Limits, System, Undecided, VertexId};
 use mcf_exact::triangulation::triangulate;
 use mcf_exact::vector;
-use mcf_orbit::Estimate;
+
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use crate::basis::exponents;
 use crate::operator::{Operator, dot};
 
-/// The points of a least-squares problem, for each monomial.
-const OVERSAMPLING: usize = 3;
+/// The random points of a least-squares problem, beside those of a lattice, for each monomial.
+const OVERSAMPLING: usize = 2;
 /// The times that the problem is solved.
 const ROUNDS: usize = 4;
+/// The test points from which a larger θ is looked for.
+const CLIMBS: usize = 5;
 
 /// Symmetric matrices of polynomials at the gates.
 pub(crate) struct Forms<'a> {
@@ -37,8 +39,6 @@ pub(crate) struct Fit {
     pub(crate) coefficients: DVector<f64>,
     /// Infinite if the form is not positive definite.
     pub(crate) theta: f64,
-    /// The least θ of any form, as far as this degree shows it.
-    pub(crate) least_theta: f64,
 }
 
 /// The coordinates that a certificate keeps of a vector in the kernel of `chart`, and the one that it leaves out.
@@ -88,8 +88,8 @@ impl<'a> Forms<'a> {
                 simplices.iter().cartesian_product(&weights).map(mixed).collect_vec()
             };
             points.push([
-                sample(OVERSAMPLING * monomials.len() + 10, 2),
-                sample(6 * monomials.len() + 200, if n > 7 { 1 } else { 3 }),
+                sample(OVERSAMPLING * monomials.len() + 10, degree + 1),
+                sample(4 * monomials.len() + 200, degree + 3),
             ]);
         }
         Ok(Forms {
@@ -168,6 +168,14 @@ impl<'a> Forms<'a> {
         sum
     }
 
+    /// The largest entry of the form at the points.
+    pub(crate) fn size(&self, coefficients: &DVector<f64>) -> f64 {
+        self.all_points(0)
+            .into_iter()
+            .map(|(gate, x)| self.value(coefficients, gate, x, true).amax())
+            .fold(0.0, f64::max)
+    }
+
     /// Vectors that are orthonormal for the form at `x`; `None` if it is not positive definite.
     fn frame(&self, coefficients: &DVector<f64>, gate: usize, x: &[f64]) -> Option<DMatrix<f64>> {
         Some(self.value(coefficients, gate, x, true).cholesky()?.l().try_inverse()?.transpose())
@@ -210,10 +218,36 @@ impl<'a> Forms<'a> {
         points.par_iter().map(at).collect()
     }
 
+    /// The largest of those eigenvalues at the test points, and on a climb from each of the worst.
+    fn largest_theta(&self, coefficients: &DVector<f64>) -> f64 {
+        let points = self.all_points(1);
+        let worst = self.thetas(coefficients, &points).into_iter().zip(&points).sorted_by(|a, b| b.0.total_cmp(&a.0));
+        let mut largest: f64 = 0.0;
+        for (mut theta, &(gate, x)) in worst.step_by(3).take(CLIMBS) {
+            let mut x = x.to_vec();
+            for share in [0.3, 0.3, 0.1, 0.1, 0.1, 0.03, 0.03, 0.01] {
+                if theta > 1.0 {
+                    return theta;
+                }
+                let towards = |y: &Vec<f64>| x.iter().zip(y).map(|(x, y)| x + share * (y - x)).collect_vec();
+                let moves =
+                    self.points[gate][0].iter().step_by(self.points[gate][0].len() / 80 + 1).map(towards).collect_vec();
+                let thetas = self.thetas(coefficients, &moves.iter().map(|y| (gate, y.as_slice())).collect_vec());
+                for (own, y) in thetas.into_iter().zip(moves) {
+                    if own > theta {
+                        (theta, x) = (own, y);
+                    }
+                }
+            }
+            largest = largest.max(theta);
+        }
+        largest
+    }
+
     /// The best form of a few rounds.
     pub(crate) fn fit(&self, limits: &Limits) -> Result<Fit, Undecided> {
         let (d, unknowns, points) = (self.operator.n - 1, self.gates.len() * self.block(), self.all_points(0));
-        let mut best = Fit { coefficients: DVector::zeros(unknowns), theta: f64::INFINITY, least_theta: f64::NAN };
+        let mut best = Fit { coefficients: DVector::zeros(unknowns), theta: f64::INFINITY };
         let mut frames = vec![DMatrix::identity(d, d); points.len()];
         for round in 0..ROUNDS {
             let blocks: Vec<DMatrix<f64>> = points
@@ -230,19 +264,10 @@ impl<'a> Forms<'a> {
                 DVector::from_vec((0..points.len()).into_par_iter().flat_map_iter(at).collect())
             };
             let coefficients = problem.solve(&right(&|_| DMatrix::identity(d, d)));
-            if round == 0 {
-                // Inverse iteration multiplies the eigenvector by 1/(1 − θ).
-                let mut vector = coefficients.normalize();
-                for _ in 0..30 {
-                    let next =
-                        problem.solve(&right(&|index| self.value(&vector, points[index].0, points[index].1, true)));
-                    (best.least_theta, vector) = (1.0 - 1.0 / next.dot(&vector), next.normalize());
-                }
-            }
-            let theta = self.thetas(&coefficients, &self.all_points(1)).into_iter().fold(0.0, f64::max);
+            let theta = self.largest_theta(&coefficients);
             let next: Option<Vec<_>> = points.iter().map(|&(gate, x)| self.frame(&coefficients, gate, x)).collect();
             if theta < best.theta {
-                best = Fit { coefficients, theta, ..best };
+                best = Fit { coefficients, theta };
             } else if round > 1 {
                 break;
             }
@@ -260,11 +285,6 @@ impl<'a> Forms<'a> {
         }
         Ok(best)
     }
-}
-
-/// The least θ from two degrees, with their gap as its error.
-pub(crate) fn least_theta(lower: &Fit, higher: &Fit) -> Estimate {
-    Estimate::new(higher.least_theta, (higher.least_theta - lower.least_theta).abs().max(0.005))
 }
 
 /// The normal equations of a matrix that is given by blocks of its rows, each transposed.

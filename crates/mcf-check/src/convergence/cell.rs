@@ -89,8 +89,7 @@ pub(super) fn check(
         let columns: Option<Vec<usize>> =
             present.iter().map(|digits| moments.exponents.iter().position(|own| own == digits)).collect();
         require!(columns.is_some() && family.weights.len() < n, "the sum over the digits is not seen to converge");
-        let sizes =
-            [&family.base, &family.unit].map(|form| form.iter().max().cloned().unwrap_or(Int::ONE).max(Int::ONE));
+        let sizes = [&family.base, &family.unit].map(|form| middle_size(form));
         let scaled = |form: &[Int], size: &Int| {
             form.iter().map(|value| Ball::of(value, size)).collect::<Option<Vec<_>>>().ok_or_else(too_large)
         };
@@ -116,6 +115,13 @@ pub(super) fn check(
     limits.advance(0)?;
     require!(!proof.failed.into_inner(), "the inequality is not seen to hold on the whole cone");
     Ok(())
+}
+
+/// A positive number between the least and the largest value. Any would be sound; high powers of the quotients by this
+/// one stay within the range of a [`Ball`].
+fn middle_size(values: &[Int]) -> Int {
+    let (least, most) = values.iter().minmax().into_option().unwrap_or((&Int::ONE, &Int::ONE));
+    (least * most).shifted(1).div_floor(&(least + most).max(Int::ONE)).max(Int::ONE)
 }
 
 /// The terms that bound a family. Its forms have been divided by `sizes`.
