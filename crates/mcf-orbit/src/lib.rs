@@ -35,7 +35,7 @@ pub use cloud::{dual_cloud, visit_cloud};
 pub use estimate::Estimate;
 pub use evaluation::Evaluator;
 pub use histogram::{Cell, Histogram, Sampling};
-pub use lanes::instruction_set::check_instruction_set;
+pub use lanes::instruction_set::{check_instruction_set, dispatch};
 pub use lyapunov::{Behaviour, Ground, Lyapunov, Spectrum};
 pub use measure::{ByValues, Measure, Region};
 pub use quadrature::gauss_legendre;

@@ -85,6 +85,8 @@ pub(super) struct Arrow {
     pub(super) id: EdgeId,
     pub(super) target: usize,
     pub(super) ends_step: bool,
+    /// How a folded graph reorders the coordinates.
+    pub(super) word: Option<Vec<usize>>,
     /// The new b, for the matrix scaled to the determinant ±1.
     pub(super) rows: Arc<Vec<Form>>,
 }
@@ -94,6 +96,35 @@ pub(super) struct Node {
     pub(super) arrows: Vec<Arrow>,
     /// At a win-lose vertex, the label of each edge; each is taken in proportion to that entry of b.
     pub(super) labels: Vec<usize>,
+    /// The edges side by side, where they are few and all lead to simplices.
+    pub(super) fan: Option<Fan>,
+}
+
+/// The edges that are weighed at once.
+pub(super) const FAN: usize = 8;
+
+/// The rows of each edge in one vector lane. The lanes that are left over have no volume.
+pub(super) struct Fan {
+    pub(super) entries: Vec<[f64; FAN]>,
+    pub(super) volumes: [f64; FAN],
+}
+
+impl Fan {
+    fn new(node: &Node, nodes: &[Node], n: usize) -> Option<Fan> {
+        let is_simplex = |node: &Node| node.shape.rays.len() == n;
+        if !node.labels.is_empty() || !(2..=FAN).contains(&node.arrows.len()) || !is_simplex(node) {
+            return None;
+        }
+        let mut fan = Fan { entries: vec![[1.0; FAN]; n * n], volumes: [0.0; FAN] };
+        for (lane, arrow) in node.arrows.iter().enumerate() {
+            fan.volumes[lane] = Some(&nodes[arrow.target]).filter(|target| is_simplex(target))?.shape.volumes[0];
+            fan.entries.iter_mut().for_each(|entry| entry[lane] = 0.0);
+            for (row, form) in arrow.rows.iter().enumerate() {
+                form.iter().for_each(|&(column, weight)| fan.entries[row * n + column][lane] = weight);
+            }
+        }
+        Some(fan)
+    }
 }
 
 pub(super) struct Model<'a> {
@@ -113,7 +144,7 @@ impl<'a> Model<'a> {
             shapes.insert(system.cone(vertex), shape.clone());
             let labels =
                 system.outgoing(vertex).iter().filter_map(|&edge| Some(system.edge(edge).label()?.index())).collect();
-            nodes.push(Node { shape, arrows: Vec::new(), labels });
+            nodes.push(Node { shape, arrows: Vec::new(), labels, fan: None });
         }
         let mut known = FxHashMap::default();
         for (index, &vertex) in component.iter().enumerate() {
@@ -133,9 +164,18 @@ impl<'a> Model<'a> {
                         };
                         Arc::new(to.rays.iter().map(row).collect::<Vec<Form>>())
                     });
-                let arrow = Arrow { id, target, ends_step: system.ends_step(id), rows: rows.clone() };
+                let arrow = Arrow {
+                    id,
+                    target,
+                    ends_step: system.ends_step(id),
+                    word: edge.word().map(<[usize]>::to_vec),
+                    rows: rows.clone(),
+                };
                 nodes[index].arrows.push(arrow);
             }
+        }
+        for index in 0..nodes.len() {
+            nodes[index].fan = Fan::new(&nodes[index], &nodes, system.coordinates());
         }
         Ok(Model { system, component, nodes })
     }

@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::model::{Cycle, Model, value};
+use super::model::{Cycle, FAN, Fan, Model, Node, value};
 use crate::float::Random;
+use crate::lanes::instruction_set::dispatch;
 
 /// An edge with at least this probability may be a part of a stay.
 const LIKELY: f64 = 0.9;
@@ -49,6 +50,65 @@ fn apply(rows: &[Vec<(usize, f64)>], b: &[f64], image: &mut Vec<f64>) {
     image.extend(rows.iter().map(|row| value(row, b)));
 }
 
+/// Draws an edge of a fan and takes it. Returns its position, whether it was likely, and the weight of the old kernel.
+#[inline(always)]
+fn through_fan<const N: usize>(fan: &Fan, b: &mut [f64; N], uniform: f64) -> (usize, bool, f64) {
+    let (mut images, mut products, entries) = ([[0.0; FAN]; N], [1.0; FAN], &fan.entries[..N * N]);
+    for (image, row) in images.iter_mut().zip(entries.chunks_exact(N)) {
+        for (entry, value) in row.iter().zip(*b) {
+            for lane in 0..FAN {
+                image[lane] += entry[lane] * value;
+            }
+        }
+        for lane in 0..FAN {
+            products[lane] *= image[lane];
+        }
+    }
+    let masses: [f64; FAN] = std::array::from_fn(|lane| fan.volumes[lane] / products[lane]);
+    let [a, b2, c, d] = [0, 2, 4, 6].map(|lane| masses[lane] + masses[lane + 1]);
+    let (half, total) = (a + b2, (a + b2) + (c + d));
+    let ends = [masses[0], a, a + masses[2], half, half + masses[4], half + c, half + (c + masses[6])];
+    let chosen = ends.iter().filter(|&&end| end < uniform * total).count() % FAN;
+    *b = std::array::from_fn(|row| images[row][chosen]);
+    (chosen, masses[chosen] >= LIKELY * total, 1.0 / total)
+}
+
+/// The same at a win-lose vertex.
+#[inline(always)]
+fn through_duel<const N: usize>(node: &Node, b: &mut [f64; N], uniform: f64) -> (usize, bool, f64) {
+    let (weight, total) = (b.iter().product(), node.labels.iter().map(|&label| b[label % N]).sum::<f64>());
+    let (mut left, mut chosen) = (uniform * total, 0);
+    for &label in &node.labels[..node.labels.len() - 1] {
+        left -= b[label % N];
+        chosen += usize::from(left > 0.0);
+    }
+    let own = std::mem::replace(&mut b[node.labels[chosen] % N], total);
+    if let Some(word) = &node.arrows[chosen].word {
+        *b = std::array::from_fn(|i| b[word[i] % N]);
+    }
+    (chosen, own >= LIKELY * total, weight)
+}
+
+struct Stretch<'a, K> {
+    walker: &'a mut Walker,
+    model: &'a Model<'a>,
+    work: u64,
+    sink: &'a mut K,
+}
+
+impl<K: Sink> pulp::WithSimd for Stretch<'_, K> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        match self.model.system.coordinates() {
+            3 => self.walker.run_with::<3>(self.model, self.work, self.sink),
+            4 => self.walker.run_with::<4>(self.model, self.work, self.sink),
+            _ => self.walker.run_with::<0>(self.model, self.work, self.sink),
+        }
+    }
+}
+
 impl Walker {
     pub(super) fn new(model: &Model, random: Random) -> Walker {
         let b = model.nodes[0]
@@ -73,8 +133,17 @@ impl Walker {
 
     /// Makes moves until their cost, in edges, is `work`.
     pub(super) fn run(&mut self, model: &Model, work: u64, sink: &mut impl Sink) {
+        dispatch(Stretch { walker: self, model, work, sink });
+    }
+
+    /// The same with N coordinates, or with any number if N is 0.
+    #[inline(always)]
+    fn run_with<const N: usize>(&mut self, model: &Model, work: u64, sink: &mut impl Sink) {
         let mut done = 0;
         while done < work {
+            if N > 0 && self.b.len() == N {
+                done += self.glide::<N>(model, work - done, sink);
+            }
             done += 1;
             if self.streak >= PATIENCE {
                 let cycle = self.likely_cycle(model);
@@ -95,6 +164,31 @@ impl Walker {
         self.rescale(1.0);
     }
 
+    /// Takes up to `most` edges with b in registers, for as long as they are win-lose edges or in fans.
+    #[inline(always)]
+    fn glide<const N: usize>(&mut self, model: &Model, most: u64, sink: &mut impl Sink) -> u64 {
+        let (mut b, mut done, mut steps): ([f64; N], _, _) = (std::array::from_fn(|i| self.b[i]), 0, 0_u32);
+        while done < most && self.streak < PATIENCE {
+            let (node, before) = (&model.nodes[self.node], b);
+            let (chosen, likely, weight) = match &node.fan {
+                Some(fan) => through_fan(fan, &mut b, self.random.uniform()),
+                None if node.labels.is_empty() => break,
+                None => through_duel(node, &mut b, self.random.uniform()),
+            };
+            sink.add(self.node, &before, weight);
+            let (arrow, size) = (&node.arrows[chosen], b.iter().sum::<f64>());
+            (self.node, self.streak) = (arrow.target, (self.streak + 1) * usize::from(likely));
+            (done, steps) = (done + 1, steps + u32::from(arrow.ends_step));
+            if !(1e-12..1e12).contains(&size) {
+                self.growth += libm::log(size);
+                b = b.map(|entry| (entry / size).max(1e-40));
+            }
+        }
+        self.b.copy_from_slice(&b);
+        self.steps += f64::from(steps);
+        done
+    }
+
     #[inline(always)]
     fn rescale(&mut self, allowed: f64) {
         let size: f64 = self.b.iter().sum();
@@ -105,7 +199,7 @@ impl Walker {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn step(&mut self, model: &Model, sink: &mut impl Sink) {
         let node = &model.nodes[self.node];
         let mut chosen = 0;
@@ -136,9 +230,7 @@ impl Walker {
             }
             let (loser, own) = (node.labels[chosen], self.b[node.labels[chosen]]);
             self.b[loser] = total;
-            if model.system.is_folded()
-                && let Some(word) = model.system.edge(node.arrows[chosen].id).word()
-            {
+            if let Some(word) = &node.arrows[chosen].word {
                 self.spare[0].clear();
                 self.spare[0].extend(word.iter().map(|&old| self.b[old]));
                 std::mem::swap(&mut self.b, &mut self.spare[0]);
@@ -182,6 +274,7 @@ impl Walker {
         None
     }
 
+    #[inline(never)]
     fn stay(&mut self, model: &Model, cycle: &Cycle, sink: &mut impl Sink) {
         let (shape, [here, next, changes], b) = (&model.nodes[self.node].shape, &mut self.spare, &mut self.b);
         changes.clear();

@@ -26,6 +26,7 @@ pub fn check_instruction_set() -> Result<(), Undecided> {
     chosen().as_ref().map(drop).map_err(Undecided::new)
 }
 
-pub(crate) fn dispatch<W: pulp::WithSimd>(work: W) -> W::Output {
+/// Runs `work` with those instructions.
+pub fn dispatch<W: pulp::WithSimd>(work: W) -> W::Output {
     chosen().as_ref().map_or(pulp::Arch::Scalar, |arch| *arch).dispatch(work)
 }
