@@ -39,16 +39,14 @@ pub fn prove_ergodicity(
     let (solved, mut density, mut arguments) = (std::cell::OnceCell::new(), Vec::new(), Vec::new());
     for vertices in total_components(system) {
         let holds = |argument: &Argument| check_argument(system, &vertices, argument, None, limits).is_ok();
-        let mut found = [false, true]
-            .map(|induced| Argument::Fougeron { induced })
-            .into_iter()
-            .take(if system.is_win_lose() { 1 } else { 2 })
-            .find(holds);
+        let mut found = Some(Argument::Fougeron { induced: false }).filter(holds);
         if found.is_none()
             && let Some(walk) = strict_walk(system, &vertices)
         {
             found = distortion_argument(system, &vertices, &walk, limits).filter(holds);
             found = found.or_else(|| Some(Argument::Interval { walk: walk.clone() }).filter(holds));
+            found = found
+                .or_else(|| Some(Argument::Fougeron { induced: true }).filter(|_| !system.is_win_lose()).filter(holds));
             if found.is_none()
                 && system.coordinates() <= MAX_COORDINATES
                 && let Some(solution) =
@@ -117,54 +115,115 @@ fn strict_walk(system: &System, vertices: &[VertexId]) -> Option<Vec<EdgeId>> {
     Some(walk)
 }
 
-/// Starts from all non-negative forms, and replaces each cone by the hull of what enters it, until those at the gates
-/// are positive. The cones are forward invariant all along.
+/// Cones of forms that are forward invariant, and positive at the gates.
 fn distortion_argument(system: &System, vertices: &[VertexId], walk: &[EdgeId], limits: &Limits) -> Option<Argument> {
-    let position = |vertex: VertexId| vertices.partition_point(|&other| other < vertex);
-    let mut cones: Vec<Cone> = vertices.iter().map(|&vertex| system.cone(vertex).dual()).collect();
-    let is_positive = |vertex: VertexId, cone: &Cone| {
-        cone.rays().iter().cartesian_product(system.cone(vertex).rays()).all(|(form, ray)| dot(form, ray).is_positive())
-    };
-    let is_gate = |vertex: VertexId| entering(system, vertices, vertex).any(|edge| system.ends_step(edge));
-    for _ in 0..3 * system.coordinates() + 6 {
-        for &vertex in vertices {
-            limits.advance(1).ok()?;
-            let (mut rays, mut shear): (Vec<Vector>, _) = (Vec::new(), None);
-            for edge in entering(system, vertices, vertex).map(|edge| system.edge(edge)) {
-                match shear_part(edge.matrix()).filter(|_| edge.source() == vertex && shear.is_none()) {
-                    Some((nilpotent, _)) => shear = Some(nilpotent),
-                    None => rays.extend(
-                        cones[position(edge.source())].rays().iter().map(|ray| edge.matrix().apply_transposed(ray)),
-                    ),
-                }
-            }
-            if let Some(nilpotent) = shear {
-                if is_gate(vertex) {
-                    return None;
-                }
-                rays.extend(rays.iter().map(|ray| nilpotent.apply_transposed(ray)).collect_vec());
-            }
-            let rays = rays
-                .into_iter()
-                .filter(|ray| !vector::is_zero(ray))
-                .map(vector::primitive)
-                .sorted_by_key(|ray| vector::size(ray))
-                .dedup();
-            // A hull that is too intricate leaves the wider cone in place.
-            if let Some(hull) =
-                from_facets_within(rays.collect(), MAX_RAYS).filter(|hull| hull.facets().len() <= MAX_RAYS / 4)
-            {
-                cones[position(vertex)] = hull.dual();
-            }
-        }
-        if vertices.iter().zip(&cones).all(|(&vertex, cone)| !is_gate(vertex) || is_positive(vertex, cone)) {
-            let cones = vertices
-                .iter()
-                .zip(cones)
-                .map(|(&vertex, cone)| VertexCone { vertex, rays: cone.rays().to_vec() })
-                .collect();
-            return Some(Argument::BoundedDistortion { walk: walk.to_vec(), cones });
-        }
+    let family = Family { system, vertices, limits };
+    let cones = family.shrunk().or_else(|| [1, 16].into_iter().find_map(|width| family.grown(width)))?;
+    let cones =
+        vertices.iter().zip(cones).map(|(&vertex, cone)| VertexCone { vertex, rays: cone.rays().to_vec() }).collect();
+    Some(Argument::BoundedDistortion { walk: walk.to_vec(), cones })
+}
+
+/// A closed component, for each of whose vertices a cone of forms is sought.
+struct Family<'a> {
+    system: &'a System,
+    vertices: &'a [VertexId],
+    limits: &'a Limits,
+}
+
+impl Family<'_> {
+    fn is_gate(&self, vertex: VertexId) -> bool {
+        entering(self.system, self.vertices, vertex).any(|edge| self.system.ends_step(edge))
     }
-    None
+
+    fn is_positive(&self, vertex: VertexId, cone: &Cone) -> bool {
+        !self.is_gate(vertex)
+            || cone
+                .rays()
+                .iter()
+                .cartesian_product(self.system.cone(vertex).rays())
+                .all(|(form, ray)| dot(form, ray).is_positive())
+    }
+
+    /// The rays that enter a vertex, with their limits along its loop; `None` at a gate with a neutral loop.
+    fn arriving(&self, vertex: VertexId, cones: &[Option<Cone>]) -> Option<Vec<Vector>> {
+        self.limits.advance(1).ok()?;
+        let (mut rays, mut shear): (Vec<Vector>, _) = (Vec::new(), None);
+        for edge in entering(self.system, self.vertices, vertex).map(|edge| self.system.edge(edge)) {
+            let source = &cones[self.vertices.partition_point(|&other| other < edge.source())];
+            match shear_part(edge.matrix()).filter(|_| edge.source() == vertex && shear.is_none()) {
+                Some((nilpotent, _)) => shear = Some(nilpotent),
+                None => rays.extend(source.iter().flat_map(Cone::rays).map(|ray| edge.matrix().apply_transposed(ray))),
+            }
+        }
+        if let Some(nilpotent) = shear {
+            if self.is_gate(vertex) {
+                return None;
+            }
+            rays.extend(rays.iter().map(|ray| nilpotent.apply_transposed(ray)).collect_vec());
+        }
+        Some(rays)
+    }
+
+    /// Starts from all non-negative forms, and replaces each cone by the hull of what enters it, until those at the
+    /// gates are positive. The cones are forward invariant all along.
+    fn shrunk(&self) -> Option<Vec<Cone>> {
+        let mut cones = self.vertices.iter().map(|&vertex| Some(self.system.cone(vertex).dual())).collect_vec();
+        for _ in 0..3 * self.system.coordinates() + 6 {
+            let mut changed = false;
+            for (index, &vertex) in self.vertices.iter().enumerate() {
+                // A hull that is too intricate leaves the wider cone in place.
+                if let Some(smaller) = hull(self.arriving(vertex, &cones)?) {
+                    changed |= cones[index].replace(smaller) != cones[index];
+                }
+            }
+            if self.vertices.iter().zip(cones.iter().flatten()).all(|(&vertex, cone)| self.is_positive(vertex, cone)) {
+                return cones.into_iter().collect();
+            }
+            if !changed {
+                break;
+            }
+        }
+        None
+    }
+
+    /// Starts from positive cones at the gates, and adds what enters until nothing does. This finds cones also where
+    /// a step fixes a form on the boundary, as Brun's steps do with a coordinate that they leave alone.
+    fn grown(&self, width: i64) -> Option<Vec<Cone>> {
+        let seed = |&vertex: &VertexId| {
+            let dual = Some(self.system.cone(vertex).dual()).filter(|_| self.is_gate(vertex))?;
+            hull(
+                dual.rays()
+                    .iter()
+                    .map(|ray| vector::combination(&width.into(), ray, &1.into(), &dual.centre()))
+                    .collect(),
+            )
+        };
+        let mut cones = self.vertices.iter().map(seed).collect_vec();
+        for _ in 0..4 * self.system.coordinates() + 8 {
+            let mut changed = false;
+            for (index, &vertex) in self.vertices.iter().enumerate() {
+                let mut rays = self.arriving(vertex, &cones)?;
+                if rays.iter().all(|ray| cones[index].as_ref().is_some_and(|cone| cone.contains(ray))) {
+                    continue;
+                }
+                rays.extend(cones[index].iter().flat_map(Cone::rays).cloned());
+                (cones[index], changed) = (Some(hull(rays).filter(|cone| self.is_positive(vertex, cone))?), true);
+            }
+            if !changed {
+                return cones.into_iter().collect();
+            }
+        }
+        None
+    }
+}
+
+fn hull(rays: Vec<Vector>) -> Option<Cone> {
+    let rays = rays
+        .into_iter()
+        .filter(|ray| !vector::is_zero(ray))
+        .map(vector::primitive)
+        .sorted_by_key(|ray| vector::size(ray))
+        .dedup();
+    Some(from_facets_within(rays.collect(), MAX_RAYS).filter(|hull| hull.facets().len() <= MAX_RAYS / 4)?.dual())
 }
