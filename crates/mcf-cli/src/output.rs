@@ -15,7 +15,6 @@ pub enum Failure {
     Error(Error),
     /// The reader has closed the pipe, and has all that it wants.
     Closed,
-    TimedOut,
 }
 
 impl From<Error> for Failure {
@@ -64,7 +63,7 @@ impl Said {
         let (status, reason) = match ending {
             Ok(status) => return status,
             Err(Failure::Closed) => return Status::Answered,
-            Err(Failure::TimedOut) => (Status::Undecided, TIMED_OUT.to_owned()),
+
             Err(Failure::Error(error)) => (error.status(), error.to_string()),
         };
         if status != Status::BadInput {
@@ -79,14 +78,12 @@ impl Said {
         if let Some(mut value) = self.fallback.take().filter(|_| status != Status::BadInput) {
             value["status"] = json!(if status == Status::No { "none" } else { word });
             (value["timed_out"], value["reason"], value["warnings"]) =
-                (json!(reason.contains(TIMED_OUT)), json!(reason), json!(self.warnings));
+                (json!(reason.contains(&Error::timed_out().to_string())), json!(reason), json!(self.warnings));
             let _ = to_stdout(harmless(&format!("{value}\n")).as_bytes());
         }
         status
     }
 }
-
-const TIMED_OUT: &str = "the time limit was reached";
 
 /// Says why a command ended early, if it did.
 pub fn end(ending: Ending) -> Status {
@@ -97,7 +94,7 @@ pub fn end(ending: Ending) -> Status {
 pub fn time_out() {
     let mut said = said();
     if !said.answered {
-        std::process::exit(said.end(Err(Failure::TimedOut)) as i32);
+        std::process::exit(said.end(Err(Error::timed_out().into())) as i32);
     }
 }
 

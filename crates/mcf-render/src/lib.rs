@@ -22,7 +22,7 @@ mod page;
 mod picture;
 
 pub use escape::printable;
-pub use formula::{Notation, closed_expression, formula, mathml, summary};
+pub use formula::{Notation, Part, closed_expression, formula, mathjax, mathml, parts, summary};
 #[cfg(feature = "pictures")]
 pub use {
     page::Page,

@@ -18,6 +18,11 @@ impl Error {
         Error { status: Status::BadInput, message: message.to_string() }
     }
 
+    /// The end of a time limit.
+    pub fn timed_out() -> Error {
+        mcf_core::Undecided::timeout().into()
+    }
+
     pub(crate) fn undecided(message: impl Display) -> Error {
         Error { status: Status::Undecided, message: message.to_string() }
     }

@@ -73,6 +73,56 @@ pub fn formula(density: &Density, notation: Notation) -> String {
     }
 }
 
+/// A part of a density, in SymPy's syntax. Parts at one place add up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Part {
+    /// The vertex; `None` in a rule's coordinates.
+    pub vertex: Option<String>,
+    /// Expressions in x0, x1, …, with `sqrt`, `binomial` and `Sum`. No user's text is in them.
+    pub summands: Vec<String>,
+    /// The inequalities where it holds.
+    pub walls: Vec<String>,
+}
+
+/// The density by parts; `None` if it can only be stated with helper functions, as a sum over a language is.
+pub fn parts(density: &Density) -> Option<Vec<Part>> {
+    let part = |equation: Equation| {
+        let vertex = match equation.subject {
+            Subject::Rule => None,
+            Subject::Vertex(name) if density.rule().is_none() => Some(name.to_owned()),
+            _ => return None,
+        };
+        Some(Part { vertex, summands: equation.summands, walls: equation.walls })
+    };
+    Statement::new(density, Notation::Sympy, usize::MAX).equations.into_iter().map(part).collect()
+}
+
+/// The density as one display for MathJax; `None` if it is long, or names a vertex by more than letters and digits.
+pub fn mathjax(density: &Density) -> Option<String> {
+    let (statement, system) = (Statement::new(density, Notation::Latex, SUMMARY), density.system());
+    let is_plain = |vertex| system.name(vertex).chars().all(|letter| letter.is_ascii_alphanumeric());
+    let is_cut = statement.omitted > 0 || statement.equations.iter().any(|equation| equation.omitted > 0);
+    if is_cut || (density.formula().is_none() && !system.vertices().all(is_plain)) {
+        return None;
+    }
+    let line = |equation: &Equation| {
+        let conditions =
+            conditions(density, equation, "\\dots").iter().map(|wall| Notation::Latex.expression(wall)).join(",\\ ");
+        let support = if conditions.is_empty() { conditions } else { format!(" && \\text{{on }} {conditions}") };
+        format!(
+            "{}(x) &= {}{support}",
+            left_side(&equation.subject, Notation::Latex),
+            equation.summands.join(" \\\\ &\\quad + ")
+        )
+    };
+    let remarks = remarks(density, &statement).into_iter().map(|remark| format!("& \\text{{{remark}}}"));
+    Some(format!(
+        "$$\\begin{{aligned}} {} \\end{{aligned}}$$",
+        statement.equations.iter().map(line).chain(remarks).join(" \\\\ ")
+    ))
+}
+
 /// As [`formula`] in plain text, cut to about a screen; and whether anything was left out.
 pub fn summary(density: &Density) -> (String, bool) {
     let mut statement = Statement::new(density, Notation::Text, SUMMARY);

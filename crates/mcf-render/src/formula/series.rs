@@ -32,6 +32,11 @@ impl Family {
         longer
     }
 
+    /// The same words, read at `matrix` times the point.
+    pub(super) fn at(&self, matrix: &Matrix) -> Family {
+        Family { first: &self.first * matrix, ..self.clone() }
+    }
+
     /// The number of its indices.
     pub(super) fn indices(&self) -> usize {
         self.loops.len()

@@ -68,6 +68,9 @@ impl<'a> Statement<'a> {
             }
         } else if density.has_closed_form() {
             statement.add_closed_forms(density, notation);
+        } else if let Some(series) = Statement::series_of_rule(density, notation) {
+            statement = Statement { equations: series.0, indices: series.1, ..statement };
+            statement.overlapping = statement.equations.len() > 1;
         } else {
             let system = density.system();
             let own_walls = |vertex: VertexId| walls(system.cone(vertex), None);
@@ -104,6 +107,37 @@ impl<'a> Statement<'a> {
         statement.omitted += statement.equations.len().saturating_sub(most);
         statement.equations.truncate(most);
         statement
+    }
+
+    /// A rule's density as sums over integers in its own coordinates, an equation to a cone; and the most indices.
+    fn series_of_rule(density: &'a Density, notation: Notation) -> Option<(Vec<Equation<'a>>, usize)> {
+        let (rule, mut equations, mut indices) = (density.rule()?, Vec::<Equation>::new(), 0);
+        for sheet in density.sheets() {
+            let mut summands = Vec::new();
+            if let Some(sum) = density.at(sheet.vertex) {
+                summands.extend(sum.pulled_back(&sheet.matrix).terms().iter().map(|term| notation.term(term)));
+            }
+            for (cover, start) in density.covers().iter().filter_map(|cover| Some((cover, cover.start(sheet.vertex)?)))
+            {
+                if cover.kind() != Kind::Series || cover.states.len() > 2_000 {
+                    return None;
+                }
+                for family in series::families(density.system(), cover, start)? {
+                    indices = family.indices().max(indices);
+                    summands.extend(
+                        Some(family.at(&sheet.matrix))
+                            .filter(series::Family::is_polynomial)?
+                            .summands(cover, notation, 0),
+                    );
+                }
+            }
+            let walls = walls(&sheet.cone, Some(rule));
+            match equations.iter_mut().find(|equation| equation.walls == walls) {
+                Some(equation) => equation.summands.extend(summands),
+                None => equations.push(Equation { subject: Subject::Rule, summands, omitted: 0, walls }),
+            }
+        }
+        Some((equations, indices))
     }
 
     fn add_closed_forms(&mut self, density: &'a Density, notation: Notation) {

@@ -101,12 +101,12 @@ impl Part {
                     .value(*vertex, &point.coordinates().iter().map(Rational::to_f64).collect_vec())
                     .scaled(*factor)
             };
-            Ok(probe
-                .points
-                .iter()
-                .map(at)
-                .chain([self.by_values(graph, polynomials).mass(&probe.cones, limits)?])
-                .sum())
+            // The cones are at the gates, where a value is one polynomial and costs little.
+            let mut measure = self.by_values(graph, polynomials);
+            if graph.coordinates() > 2 {
+                measure.points *= 12.0;
+            }
+            Ok(probe.points.iter().map(at).chain([measure.mass(&probe.cones, limits)?]).sum())
         };
         let values: Vec<Estimate> = probes.iter().map(of_probe).collect::<Result<_, Undecided>>()?;
         Ok(pairs.iter().map(|&(above, below)| values[above].divided_by(values[below])).collect())

@@ -65,12 +65,6 @@ impl Algorithm {
                 )));
             }
         }
-        if !mcf_dual::bounded_distortion(&graph, component, &self.limits) {
-            self.limits.advance(0)?;
-            return Err(Undecided::new(
-                "the steps are not seen to be uniformly expanding: there may be a neutral point, which forces θ ≥ 1",
-            ));
-        }
         Ok(self.own_rule().and_then(|_| refinement::disjoint(&graph, component)).unwrap_or_else(|| (*graph).clone()))
     }
 }

@@ -114,6 +114,16 @@ impl Density {
         self.outcome.report().map(Report::reason)
     }
 
+    /// The formula by parts, in SymPy's syntax; `None` also for a sum over a language.
+    pub fn parts(&self) -> Option<Vec<mcf_render::Part>> {
+        mcf_render::parts(self.proved()?)
+    }
+
+    /// A short formula as a display for MathJax.
+    pub fn mathjax(&self) -> Option<String> {
+        mcf_render::mathjax(self.proved()?)
+    }
+
     /// The formula as MathML, cut to about a page.
     pub fn mathml(&self) -> Option<String> {
         self.proved().map(mcf_render::mathml)

@@ -45,7 +45,18 @@ impl Finding for Description {
             self.algorithm.own_rule().map(|rule| rule.branches().iter().map(ToString::to_string).collect_vec());
         let vertices =
             self.graph.as_ref().ok().map(|graph| graph.vertices().map(|vertex| graph.name(vertex)).collect_vec());
-        json!({"name": self.algorithm.name(), "dim": self.algorithm.dim(), "branches": branches, "vertices": vertices})
+        let mut fields = json!({"name": self.algorithm.name(), "dim": self.algorithm.dim(), "branches": branches, "sorted": self.algorithm.own_rule().map(mcf_core::Rule::is_sorted), "vertices": vertices});
+        if self.matrices
+            && let Ok(graph) = &self.graph
+        {
+            let edge = |edge: &mcf_core::Edge| json!({"from": graph.name(edge.source()), "label": edge.label().map(mcf_core::Label::index), "to": graph.name(edge.target()), "matrix": edge.matrix()});
+            let names = |component: Vec<mcf_core::VertexId>| {
+                component.into_iter().map(|vertex| graph.name(vertex)).collect::<Value>()
+            };
+            fields["edges"] = graph.edges().iter().map(edge).collect();
+            fields["closed_components"] = graph.closed_components().into_iter().map(names).collect();
+        }
+        fields
     }
 
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {

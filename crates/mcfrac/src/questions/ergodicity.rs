@@ -20,6 +20,8 @@ const LISTED: usize = 12;
 pub struct Ergodicity {
     criterion: Result<(Criterion, Graph), Undecided>,
     proof: Result<Arc<(mcf_check::Ergodicity, Certificate)>, Undecided>,
+    /// Whether the proved density has a finite mass, where the argument does not tell.
+    mass_of_density: Option<bool>,
 }
 
 impl Algorithm {
@@ -33,7 +35,16 @@ impl Algorithm {
     pub fn ergodicity(&self) -> Answer<Ergodicity> {
         let criterion = self.system().and_then(|graph| Ok((graph.criterion(&self.limits)?, graph)));
         let proof = self.ergodicity_proof();
-        self.answer(Ergodicity { criterion, proof })
+        // Fougeron's theorem is silent on the mass, of which a proved density may tell.
+        if let Ok(found) = &proof
+            && let [verdict] = &found.0.components[..]
+            && verdict.argument.is_some()
+            && verdict.finite_mass.is_none()
+            && let Some(finite) = self.proved_finite_mass()
+        {
+            return self.answer(Ergodicity { criterion, proof, mass_of_density: Some(finite) });
+        }
+        self.answer(Ergodicity { criterion, proof, mass_of_density: None })
     }
 }
 
@@ -189,8 +200,16 @@ impl Finding for Ergodicity {
         if let Some(proved) = self.proved() {
             let verdict = |own: &mcf_check::Verdict| json!({"vertex": proved.system.name(own.vertices[0]), "ergodic": own.argument.map(|_| true), "argument": own.argument, "finite_mass": own.finite_mass});
             value["closed_components"] = json!(proved.system.unfolded_component_count());
-            value["finite_mass"] =
-                json!(proved.components.iter().map(|own| own.finite_mass).all_equal_value().ok().flatten());
+            value["finite_mass"] = json!(
+                proved
+                    .components
+                    .iter()
+                    .map(|own| own.finite_mass)
+                    .all_equal_value()
+                    .ok()
+                    .flatten()
+                    .or(self.mass_of_density)
+            );
             value["components"] = proved.components.iter().map(verdict).collect();
         }
         value
@@ -218,7 +237,12 @@ impl Finding for Ergodicity {
             (Err(_), None) => writeln!(f, "{title}: unknown\n")?,
         }
         match &self.proof {
-            Ok(proof) => write_verdicts(&proof.0, f),
+            Ok(proof) => {
+                write_verdicts(&proof.0, f)?;
+                self.mass_of_density.map_or(Ok(()), |finite| {
+                    writeln!(f, "The proved density has {} mass.", if finite { "finite" } else { "infinite" })
+                })
+            }
             Err(why) => writeln!(f, "Ergodic for Lebesgue measure: unknown; {why}."),
         }
     }

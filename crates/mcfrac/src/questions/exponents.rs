@@ -278,7 +278,28 @@ impl Algorithm {
         let mut behaviours =
             closed.iter().filter_map(gate).unique().take(MAX_COMPONENTS).flat_map(on_cone).collect_vec();
         if !absorbed {
-            let others = self.run(settings, Ground::Rule(rule, &rule.cone()), None, ALL);
+            let mut others = self.run(settings, Ground::Rule(rule, &rule.cone()), None, ALL);
+            if others.iter().all(|other| other.spectrum.is_err()) {
+                // Orbits with no averages may hide others, which are then looked for beyond each wall.
+                let walls = closed
+                    .iter()
+                    .filter_map(gate)
+                    .flat_map(|cone| cone.facets().to_vec())
+                    .unique()
+                    .take(MAX_COMPONENTS);
+                for wall in walls.map(|wall| mcf_exact::vector::negated(&wall)) {
+                    let Some(cone) = Cone::from_facets(rule.cone().facets().iter().cloned().chain([wall.clone()]))
+                    else {
+                        continue;
+                    };
+                    others.extend(self.run(
+                        settings,
+                        Ground::Rule(rule, &cone),
+                        None,
+                        &format!("the orbits from {}", mcf_core::rule::inequality(&wall, true)),
+                    ));
+                }
+            }
             // A mean over all orbits would hide a few that stay outside, so only groups that stand apart are added.
             let others = others.into_iter().filter(|other| {
                 (other.orbits != ALL || behaviours.iter().all(|known| known.spectrum.is_err()))

@@ -134,7 +134,9 @@ impl Algorithm {
     pub fn values(&self, points: &[Point], how: &Evaluation) -> Result<Answer<Values>, Error> {
         let goal = how.goal()?;
         points.iter().try_for_each(|point| self.check_point(point))?;
-        let vertex = self.vertex_of_point(how.vertex.as_deref())?;
+        // With no points, only the method and the scale are asked for, which are those of every vertex.
+        let vertex =
+            if points.is_empty() && how.vertex.is_none() { None } else { self.vertex_of_point(how.vertex.as_deref())? };
         if how.normalise && vertex.is_some() && self.own_rule().is_some() {
             return Err(Error::bad_input("--normalise is for the algorithm's own coordinates: leave out --vertex"));
         }
