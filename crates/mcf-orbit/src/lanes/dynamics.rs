@@ -4,6 +4,7 @@ use mcf_core::graph::components::total_components;
 use mcf_core::{Algorithm, Cone, Rule, System, Undecided, VertexId};
 
 use super::compile;
+use super::duels::Duels;
 use super::program::{Program, Register};
 use super::table::{Leaps, positive_chart};
 use super::walk::{Places, Walk};
@@ -13,6 +14,7 @@ const COMPILED_LOOPS: usize = 3;
 
 enum Engine {
     Program(Program),
+    Duels(Duels),
     Walk(Walk),
 }
 
@@ -66,6 +68,10 @@ impl Dynamics {
             && system.outgoing(vertex).len() <= COMPILED_LOOPS;
         let engine = if compiled {
             Engine::Program(compile::loops(system, vertex, vectors))
+        } else if (leaps == Leaps::None || (leaps == Leaps::Silent && all_end_steps))
+            && let Some(duels) = Duels::new(system)
+        {
+            Engine::Duels(duels)
         } else {
             Engine::Walk(Walk::new(system, component, leaps))
         };
@@ -98,6 +104,9 @@ impl Dynamics {
                 for _ in 0..moves {
                     program.run(simd, registers, slots);
                 }
+            }
+            Engine::Duels(duels) => {
+                duels.advance(simd, self.n, registers, &slots[..self.n * self.vectors], places, moves)
             }
             Engine::Walk(walk) => walk.advance(self.n, &mut registers[..self.n * self.vectors], places, moves),
         }

@@ -5,6 +5,7 @@
 //! That is the orbit of a real number whose digits are drawn when they are first needed.
 
 mod compile;
+mod duels;
 pub(crate) mod dynamics;
 pub(crate) mod instruction_set;
 mod program;
