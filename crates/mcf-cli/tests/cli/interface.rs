@@ -34,7 +34,7 @@ fn statuses_tell_no_from_unknown_from_bad_input() {
     assert_eq!(shell.ending("mcf labellings rauzy --dim 2 --count", 1).out, "0\n");
     assert_eq!(shell.json("mcf ergodic poincare", 1)["witness"]["labels"], json!([0, 1]));
     assert_eq!(shell.json("mcf ergodic triangle --dim 3", 0)["closed_components"], 6);
-    assert_eq!(shell.json("mcf ergodic reverse", 3)["non_degenerating"], json!(null));
+    assert_eq!(shell.json("mcf ergodic reverse", 0)["non_degenerating"], json!(null));
     assert_eq!(shell.json("mcf lyapunov farey", 3)["exponents"], json!(null));
     shell.ending("mcf eval farey --at 2,1 --normalise", 1);
     for (command, cause) in [
@@ -61,7 +61,7 @@ fn a_hole_is_told_and_nothing_is_claimed() {
     let shell = Shell::new();
     shell.write("ar.ron", "Matrices(edges: [(0, [[1,1,1],[0,1,0],[0,0,1]], 0), (0, [[1,0,0],[1,1,1],[0,0,1]], 0), (0, [[1,0,0],[0,1,0],[1,1,1]], 0)])");
     let run = shell.ending("mcf density ar.ron", 3);
-    assert!(run.out.contains("only partly defined") && run.err.contains("transposed"));
+    assert!(run.out.contains("only partly defined") && run.err.contains("no edge applies at (1, 1, 1)"));
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! The `mcf` binary, run as a user would run it.
 
+mod claims;
 mod documents;
+mod exact;
+mod files;
 mod interface;
 mod manners;
 mod outside;
@@ -19,6 +22,11 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// Whether an estimate in JSON is within its error of `exact`.
+fn holds(estimate: &Value, exact: f64) -> bool {
+    (estimate["estimate"].as_f64().unwrap() - exact).abs() <= estimate["error"].as_f64().unwrap()
+}
+
 /// A scratch folder with `mcf` on the path.
 struct Shell(tempfile::TempDir);
 
@@ -31,6 +39,13 @@ struct Run {
 impl Shell {
     fn new() -> Shell {
         Shell(tempfile::tempdir().unwrap())
+    }
+
+    /// One that holds the files of tests/cases.
+    fn with_cases() -> Shell {
+        let shell = Shell::new();
+        shell.out(&format!("cp '{}'/tests/cases/* .", env!("CARGO_MANIFEST_DIR")));
+        shell
     }
 
     fn command(&self, script: &str) -> Command {

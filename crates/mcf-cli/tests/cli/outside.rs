@@ -4,7 +4,7 @@ use crate::documents::blocks;
 use crate::{AWKWARD, Shell, root};
 
 fn with_systems() -> Shell {
-    let shell = Shell::new();
+    let shell = Shell::with_cases();
     shell.write("awkward.ron", AWKWARD);
     shell.write(
         "series.txt",
@@ -29,6 +29,9 @@ fn latex_and_tikz_compile() {
         "powers.txt",
         "language.txt",
         "pieces.ron",
+        "nearest-integer",
+        "subtract-twice.ron",
+        "brun --dim 8",
     ] {
         shell.out(&format!("mcf density {system} --format latex > a.tex && pdflatex -halt-on-error a.tex"));
     }
@@ -67,6 +70,7 @@ fn sympy_gives_the_same_values() {
         assert_eq!(value, shell.out(&format!("mcf eval {system} --at {at}")), "{system}");
     }
     assert_eq!(python("awkward.ron", r#"h['a<"%\\'].subs({x0: 7, x1: 3})"#), "1/70\n");
+    assert_eq!(python("nine-indices.ron", "len(h) > 0"), "True\n");
     // Partial sums approach the value from below.
     let cut = "h['0'].replace(Sum, lambda term, *limits: sum(term.subs(k, i) for i in range(40))).subs(zip(x, [7, 3, 2])).n()";
     for (system, expression, at, share) in [

@@ -80,3 +80,61 @@ fn the_census_in_the_manual_is_current() {
         assert!(page.contains(&row), "{row}");
     }
 }
+
+fn field(shell: &Shell, file: &str, name: &str) -> Vec<String> {
+    shell
+        .read(file)
+        .lines()
+        .map(|line| serde_json::from_str::<Value>(line).unwrap()[name].to_string().replace('"', ""))
+        .collect()
+}
+
+#[test]
+fn an_edited_file_and_a_time_out_are_done_again() {
+    let shell = Shell::new();
+    shell.out(
+        "mkdir in && mcf show gauss --format ron | tee in/a.ron > in/b.ron && mcf survey in --out s.jsonl --timeout 0",
+    );
+    assert_eq!(field(&shell, "s.jsonl", "status"), ["unknown", "unknown"]);
+    shell.out("mcf survey in --out s.jsonl");
+    assert_eq!(field(&shell, "s.jsonl", "status"), ["proved", "proved"]);
+    assert!(
+        shell
+            .ending("mcf show jacobi-perron --format ron > in/a.ron && mcf survey in --out s.jsonl", 0)
+            .err
+            .contains("1 file was changed")
+    );
+    assert_eq!(field(&shell, "s.jsonl", "status"), ["unknown", "proved"]);
+    shell.out("mcf survey in --dim 2 --out d.jsonl");
+    assert_eq!(field(&shell, "d.jsonl", "status"), ["unknown", "error"]);
+}
+
+#[test]
+fn other_line_ends_and_encodings_resume() {
+    let shell = Shell::new();
+    let table = shell.out("mcf survey --vertices 2 --labels 3 --out all.jsonl");
+    let part: String = shell.read("all.jsonl").split_inclusive('\n').take(4).collect();
+    let wide = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    for bytes in [
+        part.replace('\n', "\r").into_bytes(),
+        part.replace('\n', "\r\n").into_bytes(),
+        wide(&format!("\u{feff}{part}")),
+        wide(&part.replace('\n', "\r\n")),
+    ] {
+        shell.write("part.jsonl", bytes);
+        assert!(shell.ending("mcf survey --merge part.jsonl", 3).err.contains("6 of the survey's 10"));
+        assert_eq!(shell.out("mcf survey --vertices 2 --labels 3 --out part.jsonl"), table);
+        assert!(shell.out("mcf survey --merge part.jsonl --out -") == shell.read("all.jsonl"));
+    }
+}
+
+#[test]
+fn a_file_that_a_survey_is_writing_is_not_replaced() {
+    let shell = Shell::new();
+    shell.out("mcf survey --vertices 2 --labels 3 --out a.jsonl && cp a.jsonl b.jsonl");
+    let held = std::fs::File::open(shell.0.path().join("b.jsonl")).unwrap();
+    held.lock().unwrap();
+    for command in ["survey --merge a.jsonl", "survey --vertices 2 --labels 3", "density gauss"] {
+        assert!(shell.ending(&format!("mcf {command} --out b.jsonl"), 2).err.contains("another run"), "{command}");
+    }
+}

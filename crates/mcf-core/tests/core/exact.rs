@@ -67,7 +67,7 @@ proptest! {
         let Some(cone) = Cone::from_rays(rays.clone()) else { return Ok(()) };
         prop_assert_eq!(cone.contains(&ints(&x)), inverses.any(|(inverse, _)| !inverse.apply(&ints(&x)).iter().any(Int::is_negative)));
         prop_assert_eq!(Cone::from_facets(cone.facets().to_vec()), Some(cone.clone()));
-        let simplices = triangulation::triangulate(&cone).into_iter().map(|rays| Cone::from_rays(rays).unwrap()).collect_vec();
+        let simplices = triangulation::triangulate(&cone).unwrap().map(|rays| Cone::from_rays(rays).unwrap()).collect_vec();
         let found = tiling::inspect(&cone, &simplices).unwrap();
         prop_assert!(found.hole.is_none() && found.overlap.is_none());
         prop_assert!(tiling::inspect(&cone, &simplices[1..]).unwrap().hole.is_some());
@@ -98,14 +98,14 @@ proptest! {
         prop_assume!(forms.iter().all(|form| form.contains(&1)));
         let vanishing = |zeros: &[usize]| forms.iter().filter(|form| (0..4).all(|i| form[i] == 0 || zeros.contains(&i))).count();
         let expected = (1..4).flat_map(|size| (0..4).combinations(size)).all(|zeros| vanishing(&zeros) < zeros.len());
-        prop_assert_eq!(has_finite_mass(&sum_of(&[(1, forms.clone())]), &Cone::positive(4)), expected);
+        prop_assert_eq!(has_finite_mass(&sum_of(&[(1, forms.clone())]), &Cone::positive(4)), Some(expected));
     }
 }
 
 #[test]
 fn numbers_are_read_exactly_or_refused() {
     assert_eq!("−0.125".parse::<Rational>().unwrap().to_string(), "-1/8");
-    for bad in ["", "1/0", "1e3", "1.2.3", "1.-2", "--1", "1_0", "x", &"9".repeat(1001)] {
+    for bad in ["", "1/0", "1e", "1e1001", "1.2.3", "1.-2", "--1", "1_0", "x", &"9".repeat(1001)] {
         assert!(bad.parse::<Rational>().is_err(), "{bad}");
     }
 }

@@ -277,6 +277,11 @@ impl<'a> Parser<'a> {
             }
             Token::Name(name) => {
                 match (self.scope.letter(name).filter(|_| !self.in_index), self.scope.variable(name)) {
+                    (Some(_), _) if matches!(rest.first(), Some(Token::Number(_))) => {
+                        return Err(Error::new(format!(
+                            "unknown name: `{name}` is a coordinate by itself, and takes no index; with indices they are x0, x1, ..., xd"
+                        )));
+                    }
                     (Some(position), _) => position as i64,
                     (None, Some(value)) => return Ok(Value::number(value)),
                     (None, None) => {
