@@ -1,0 +1,32 @@
+# Builds the wheels and the sdist of a tag, tries each wheel, and attaches them to the run. Publishing is left to a person.
+name: Release
+on:
+  push:
+    tags: ["v*"]
+  workflow_dispatch:
+permissions:
+  contents: read
+jobs:
+  wheels:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, macos-15-intel, windows-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+      - uses: PyO3/maturin-action@v1
+        with:
+          rust-toolchain: 1.95.0
+          manylinux: auto
+          args: --release --locked --out dist ${{ matrix.os == 'ubuntu-latest' && '--sdist' || '' }}
+      - run: pip install --no-index --only-binary mcfrac --find-links dist mcfrac
+      - run: python -c "import mcfrac; assert mcfrac.algorithm('brun', 3).density().status == 'proved'"
+      - run: mcf density gauss
+      - uses: actions/upload-artifact@v4
+        with:
+          name: dist-${{ matrix.os }}
+          path: dist

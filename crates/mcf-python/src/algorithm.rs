@@ -1,0 +1,298 @@
+//! The front door's questions, with plain arguments.
+
+use std::path::PathBuf;
+
+use mcfrac::{
+    Branch, Certificate, Error, Evaluation, Limits, Method, Notation, Orbits, PictureFormat, Plot, Point, Reading,
+    Status, Subject,
+};
+use pyo3::prelude::*;
+use serde_json::{Value, json};
+
+use crate::answer::Answer;
+use crate::worker::{self, bad_input, raised};
+
+/// The dimension, the order of an edge, and whether to unfold.
+type HowToRead = (Option<usize>, Option<String>, bool);
+/// The vertex, whether to normalise, whether to be numerical, the tolerance, the seed and the method.
+type HowToEvaluate = (Option<String>, bool, bool, f64, u64, String);
+/// The vertex, the depth, the steps, the seed, and whether to be numerical.
+type HowToDraw = (Option<String>, Option<usize>, Option<u64>, u64, bool);
+
+#[pyclass(frozen, module = "mcfrac._native")]
+pub(crate) struct Algorithm(mcfrac::Algorithm);
+
+pub(crate) fn method(name: &str) -> PyResult<Method> {
+    let methods = [Method::Auto, Method::Labelling, Method::FirstReturn, Method::Extension, Method::Domain];
+    let found = methods.into_iter().find(|method| method.to_string() == name);
+    found.ok_or_else(|| {
+        bad_input(format!(
+            "there is no method {name:?}; the methods are auto, labelling, first-return, extension and domain"
+        ))
+    })
+}
+
+fn evaluation((vertex, normalise, numerical, tolerance, seed, name): HowToEvaluate) -> PyResult<Evaluation> {
+    let mut how = Evaluation::new().tolerance(tolerance);
+    (how.vertex, how.normalise, how.numerical, how.seed, how.method) =
+        (vertex, normalise, numerical, seed, method(&name)?);
+    Ok(how)
+}
+
+fn orbits(steps: u64, seed: u64) -> Orbits {
+    let mut how = Orbits::new().steps(steps);
+    how.seed = seed;
+    how
+}
+
+fn point(text: &str) -> Result<Point, Error> {
+    text.parse().map_err(|error| Error::bad_input(format!("in the point ({text:.80}): {error}")))
+}
+
+fn certificate(name: &str, certificate: Option<&Certificate>) -> Option<String> {
+    certificate.filter(|_| name == "certificate").map(Certificate::to_json)
+}
+
+fn density_part(density: &mcfrac::Answer<mcfrac::Density>, name: &str) -> Option<String> {
+    match name {
+        "latex" => density.formula(Notation::Latex),
+        "mathjax" => density.mathjax(),
+        "mathml" => density.mathml(),
+        "witness" => Some(density.clone().with_witness(true).to_json().to_string()),
+        "parts" => Some(
+            density
+                .parts()?
+                .iter()
+                .map(|part| json!([part.vertex, part.summands, part.walls]))
+                .collect::<Value>()
+                .to_string(),
+        ),
+        _ => certificate(name, density.certificate()),
+    }
+}
+
+impl Algorithm {
+    fn read(
+        py: Python<'_>,
+        (dim, order, unfold): HowToRead,
+        read: impl FnOnce(Reading) -> Result<mcfrac::Algorithm, Error> + Send + 'static,
+    ) -> PyResult<Algorithm> {
+        let mut reading = Reading::from(dim);
+        (reading.edge_order, reading.unfold) =
+            (order.map(|order| order.parse().map_err(bad_input)).transpose()?, unfold);
+        let read = worker::run(py, None, move |limits| {
+            reading.limits = limits;
+            read(reading)
+        })?;
+        Ok(Algorithm(read.map_err(raised)?.within(Limits::new())))
+    }
+
+    fn ask(
+        &self,
+        py: Python<'_>,
+        timeout: Option<f64>,
+        question: impl FnOnce(&mcfrac::Algorithm) -> Result<Answer, Error> + Send + 'static,
+    ) -> PyResult<Answer> {
+        let algorithm = self.0.clone();
+        let asked = worker::run(py, timeout, move |limits| {
+            let algorithm = algorithm.within(limits);
+            question(&algorithm).or_else(|error| Answer::open(error, || algorithm.warnings()))
+        });
+        asked.unwrap_or_else(|error| {
+            if error.is_instance_of::<worker::UndecidedError>(py) {
+                Answer::open(Error::timed_out(), Vec::new)
+            } else {
+                Err(error)
+            }
+        })
+    }
+}
+
+fn plain<T: mcfrac::Finding + Send + Sync + 'static>(answer: mcfrac::Answer<T>) -> Answer {
+    Answer::with(answer, |_, _| None)
+}
+
+#[pymethods]
+impl Algorithm {
+    #[staticmethod]
+    fn named(py: Python<'_>, name: String, how: HowToRead) -> PyResult<Algorithm> {
+        Algorithm::read(py, how, move |reading| mcfrac::Algorithm::named(&name, reading))
+    }
+
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf, how: HowToRead) -> PyResult<Algorithm> {
+        Algorithm::read(py, how, move |reading| mcfrac::Algorithm::load(path, reading))
+    }
+
+    #[staticmethod]
+    fn parse(py: Python<'_>, text: String, name: String, how: HowToRead) -> PyResult<Algorithm> {
+        Algorithm::read(py, how, move |reading| mcfrac::Algorithm::parse(&text, &name, reading))
+    }
+
+    #[staticmethod]
+    fn rule(
+        py: Python<'_>,
+        branches: Vec<(Vec<String>, Vec<Vec<String>>)>,
+        sorted: bool,
+        dim: usize,
+    ) -> PyResult<Algorithm> {
+        let branch = |(when, stages)| {
+            let mut branch = Branch::default();
+            (branch.when, branch.stages) = (when, stages);
+            branch
+        };
+        let branches: Vec<Branch> = branches.into_iter().map(branch).collect();
+        Algorithm::read(py, (None, None, false), move |_| mcfrac::Algorithm::rule(&branches, sorted, dim))
+    }
+
+    /// The text, unless it is an entry of the catalogue; the name; and how it was read.
+    fn recipe(&self) -> (Option<&str>, &str, HowToRead) {
+        let (text, reading) = self.0.recipe();
+        let order = reading
+            .edge_order
+            .map(|order| if order == mcfrac::EdgeOrder::FromLabelTo { "from,label,to" } else { "from,to,label" });
+        (text, self.0.name(), (reading.dim, order.map(str::to_owned), reading.unfold))
+    }
+
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn dim(&self) -> usize {
+        self.0.dim()
+    }
+
+    fn describe(&self, py: Python<'_>, matrices: bool, timeout: Option<f64>) -> PyResult<Answer> {
+        self.ask(py, timeout, move |own| Ok(plain(own.describe(matrices))))
+    }
+
+    fn to_ron(&self, py: Python<'_>) -> PyResult<String> {
+        let algorithm = self.0.clone();
+        worker::run(py, None, move |_| algorithm.to_ron())
+    }
+
+    fn density(&self, py: Python<'_>, name: &str, timeout: Option<f64>) -> PyResult<Answer> {
+        let method = method(name)?;
+        self.ask(py, timeout, move |own| Ok(Answer::with(own.density_by(method), density_part)))
+    }
+
+    fn values(
+        &self,
+        py: Python<'_>,
+        points: Vec<String>,
+        how: HowToEvaluate,
+        timeout: Option<f64>,
+    ) -> PyResult<Answer> {
+        let how = evaluation(how)?;
+        self.ask(py, timeout, move |own| {
+            own.values(&points.iter().map(|text| point(text)).collect::<Result<Vec<_>, _>>()?, &how).map(plain)
+        })
+    }
+
+    fn statistics(&self, py: Python<'_>, how: HowToEvaluate, timeout: Option<f64>) -> PyResult<Answer> {
+        let how = evaluation(how)?;
+        self.ask(py, timeout, move |own| own.statistics(&how).map(plain))
+    }
+
+    fn guess(&self, py: Python<'_>, formula: String, timeout: Option<f64>) -> PyResult<Answer> {
+        self.ask(py, timeout, move |own| {
+            Ok(Answer::with(own.guess(&formula)?, |found, name| certificate(name, found.certificate())))
+        })
+    }
+
+    fn labellings(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<Answer> {
+        self.ask(py, timeout, |own| own.labellings().map(plain))
+    }
+
+    fn domain(
+        &self,
+        py: Python<'_>,
+        vertex: Option<String>,
+        depth: Option<usize>,
+        certify: bool,
+        timeout: Option<f64>,
+    ) -> PyResult<Answer> {
+        self.ask(py, timeout, move |own| {
+            Ok(Answer::with(own.domain(vertex.as_deref(), depth, certify)?, |found, name| {
+                certificate(name, found.certificate())
+            }))
+        })
+    }
+
+    fn ergodicity(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<Answer> {
+        self.ask(py, timeout, |own| {
+            Ok(Answer::with(own.ergodicity(), |found, name| certificate(name, found.certificate())))
+        })
+    }
+
+    fn convergence(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<Answer> {
+        self.ask(py, timeout, |own| {
+            Ok(Answer::with(own.convergence(), |found, name| certificate(name, found.certificate())))
+        })
+    }
+
+    fn exponents(
+        &self,
+        py: Python<'_>,
+        steps: u64,
+        seed: u64,
+        all: bool,
+        ratios: bool,
+        timeout: Option<f64>,
+    ) -> PyResult<Answer> {
+        let mut how = orbits(steps, seed);
+        (how.all, how.ratios) = (all, ratios);
+        self.ask(py, timeout, move |own| Ok(plain(own.exponents(&how))))
+    }
+
+    fn histogram(
+        &self,
+        py: Python<'_>,
+        steps: u64,
+        seed: u64,
+        bins: Option<usize>,
+        compare: bool,
+        timeout: Option<f64>,
+    ) -> PyResult<Answer> {
+        self.ask(py, timeout, move |own| own.histogram(&orbits(steps, seed), bins, compare).map(plain))
+    }
+
+    fn orbit(
+        &self,
+        py: Python<'_>,
+        start: String,
+        field: Option<String>,
+        vertex: Option<String>,
+        steps: usize,
+        timeout: Option<f64>,
+    ) -> PyResult<Answer> {
+        self.ask(py, timeout, move |own| match field {
+            Some(field) => own.algebraic_orbit(&field, &start, vertex.as_deref(), steps).map(plain),
+            None => own.orbit(&point(&start)?, vertex.as_deref(), steps).map(plain),
+        })
+    }
+
+    fn plot(&self, py: Python<'_>, name: &str, how: HowToDraw, timeout: Option<f64>) -> PyResult<Answer> {
+        let subject = Subject::ALL.iter().copied().find(|subject| format!("{subject:?}").eq_ignore_ascii_case(name));
+        let subject = subject.ok_or_else(|| {
+            bad_input(format!("there is no picture of {name:?}; there are graph, cylinders, domain and density"))
+        })?;
+        let mut plot = Plot::default();
+        (plot.vertex, plot.depth, plot.steps, plot.seed, plot.numerical) = how;
+        self.ask(py, timeout, move |own| {
+            let (picture, title) = (
+                own.plot(subject, &plot)?,
+                format!("{}: a picture of the {}\n", own.title(), format!("{subject:?}").to_lowercase()),
+            );
+            Ok(Answer::new(Status::Answered, picture.warnings().to_vec(), move |name| match name {
+                "text" => Ok(Some(title.clone().into())),
+                "json" => Ok(Some(json!({"warnings": picture.warnings()}).to_string().into())),
+                ending => picture.encode(PictureFormat::of(format!("picture.{ending}").as_ref(), subject)?).map(Some),
+            }))
+        })
+    }
+
+    fn report(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<Answer> {
+        self.ask(py, timeout, |own| own.report(Subject::ALL).map(plain))
+    }
+}

@@ -1,0 +1,60 @@
+"""Invariant densities, ergodicity, convergence and Lyapunov exponents of continued fraction algorithms.
+
+>>> import mcfrac
+>>> brun = mcfrac.rule("x0 = x0 - x1", sorted=True, dim=2)
+>>> h = brun.density()
+>>> h.status, h(7, 3, 2)
+('proved', Fraction(1, 189))
+>>> brun.ergodic().ergodic
+True
+"""
+
+from . import _native
+from ._algorithm import Algorithm
+from ._density import Density, Estimate, Statistics
+from ._errors import DefinitionError, UndecidedError
+from ._functions import algorithm, catalogue, graph, load, matrices, merge, parse, rule, survey, verify
+from ._results import (
+    Convergence,
+    Domain,
+    Ergodicity,
+    Guess,
+    Labellings,
+    Lyapunov,
+    Orbit,
+    Picture,
+    Report,
+    Result,
+    Survey,
+)
+
+__version__: str = _native.VERSION
+__all__ = [
+    "Algorithm",
+    "Convergence",
+    "DefinitionError",
+    "Density",
+    "Domain",
+    "Ergodicity",
+    "Estimate",
+    "Guess",
+    "Labellings",
+    "Lyapunov",
+    "Orbit",
+    "Picture",
+    "Report",
+    "Result",
+    "Statistics",
+    "Survey",
+    "UndecidedError",
+    "algorithm",
+    "catalogue",
+    "graph",
+    "load",
+    "matrices",
+    "merge",
+    "parse",
+    "rule",
+    "survey",
+    "verify",
+]

@@ -1,0 +1,236 @@
+"""A density, its values and its integrals."""
+
+import importlib
+import json
+import warnings
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from . import _expressions, _inputs, _native, _numbers
+from ._errors import DefinitionError, UndecidedError
+from ._results import Result, paragraphs
+
+if TYPE_CHECKING:
+    from ._algorithm import Algorithm
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A numerical value with its error; for an array of points, two arrays.
+
+    >>> found = mcfrac.algorithm("gauss").density(numerical=True)(1, 1)
+    >>> round(found.value, 6), found.error < 1e-9
+    (0.721348, True)
+    """
+
+    value: Any
+    error: Any
+    within_tolerance: bool = True
+    """False if the error stayed above the tolerance that was asked for."""
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __repr__(self) -> str:
+        if isinstance(self.value, float):
+            return f"{self.value!r} ± {self.error:.1e} (estimate)"
+        return f"{self.value!r} ± {self.error!r} (estimates)"
+
+
+def _estimate(fields: Any) -> Estimate | None:
+    return None if fields is None else Estimate(fields["estimate"], fields["error"])
+
+
+class Statistics(Result):
+    """Integrals of the density, which are None under an infinite mass.
+
+    >>> round(mcfrac.algorithm("gauss").statistics().entropy.value, 9)
+    2.373138221
+    """
+
+    _ANSWERED = "estimate"
+
+    def __init__(self, answer: _native.Answer) -> None:
+        super().__init__(answer)
+        self.finite_mass: bool | None = self._get("finite_mass")
+        self.mass: Estimate | None = _estimate(self._get("mass"))
+        self.entropy: Estimate | None = _estimate(self._get("entropy"))
+        self.first_exponent: Estimate | None = _estimate(self._get("first_exponent"))
+        self.frequencies: list[Estimate | None] = [_estimate(own) for own in self._get("branches") or []]
+        """That of each branch of a rule, or of each edge that ends a step."""
+
+
+class Density(Result):
+    """An invariant density: `proved`, an `estimate`, `none` of the kind that was looked for, or `unknown`.
+
+    >>> h = mcfrac.algorithm("brun", dim=2).density()
+    >>> h.status, h.kind, h.finite_mass
+    ('proved', 'rational', True)
+    """
+
+    _PARTS = (*Result._PARTS, "latex", "mathjax", "mathml", "parts", "witness")
+
+    def __init__(
+        self, answer: _native.Answer, algorithm: "Algorithm", how: tuple[bool, float, int, str], timeout: float | None
+    ) -> None:
+        super().__init__(answer)
+        self._algorithm, self._how, self._timeout = algorithm, how, timeout
+
+    @property
+    def status(self) -> str:
+        """`proved`, `estimate`, `none` or `unknown`."""
+        return {0: "estimate" if self._how[0] else "proved", 1: "none"}.get(self._code, "unknown")
+
+    @property
+    def kind(self) -> str | None:
+        """`rational`, `series` or `language`, for a proved density."""
+        kind: str | None = self._get("kind")
+        return kind
+
+    @property
+    def method(self) -> str | None:
+        """The method that answered."""
+        method: str | None = self._get("method")
+        return method
+
+    @property
+    def finite_mass(self) -> bool | None:
+        """Whether the mass of a proved density is finite, where that is known."""
+        finite: bool | None = self._get("finite_mass")
+        return finite
+
+    @property
+    def scale(self) -> str | None:
+        """How a numerical density is scaled, in words."""
+        scale: str | None = self._get("scale")
+        return scale
+
+    @property
+    def latex(self) -> str | None:
+        """A LaTeX document with the whole formula."""
+        return self._text("latex")
+
+    def witness(self) -> dict[str, Any]:
+        """The matrices Ω with the dual labels, or the rays of the domain.
+
+        >>> mcfrac.algorithm("farey").density().witness()["dual"][0]["full_rank"]
+        True
+        """
+        fields = json.loads(self._bytes("witness") or b"{}")
+        return {name: fields.get(name, []) for name in ("dual", "domain")}
+
+    def __call__(self, *point: Any, vertex: Any = None, normalise: bool = False) -> Any:
+        """The value at a point: a `Fraction` where it is exact, and else an `Estimate`.
+
+        An array with a point in each row gives a NumPy array of floats, or an `Estimate` of two; a list of points gives
+        a list. The points share the work.
+
+        >>> h = mcfrac.algorithm("gauss").density()
+        >>> h(7, 3), h([(2, 1), (3, 1)])
+        (Fraction(1, 70), [Fraction(1, 6), Fraction(1, 12)])
+        """
+        given: Any = point[0] if len(point) == 1 else point
+        shape: tuple[int, ...] = (
+            getattr(given, "shape", ()) if hasattr(given, "__array__") and not hasattr(given, "is_Matrix") else ()
+        )
+        if len(shape) > 1:
+            rows = given.__array__().reshape(-1, shape[-1]).tolist()
+            return _as_arrays(*self._values(rows, vertex, normalise), shape[:-1], self._how[0])
+        members = given if isinstance(given, str) else _numbers.listed(given, "a point")
+        if (
+            isinstance(members, str)
+            or not members
+            or isinstance(members[0], str)
+            or not hasattr(members[0], "__len__")
+            or hasattr(members[0], "denominator")
+        ):
+            return self._values([members], vertex, normalise)[0][0]
+        values, reached = self._values(members, vertex, normalise)
+        return _as_arrays(values, reached, (len(values),), True, lists=True) if self._how[0] else values
+
+    def _values(self, points: list[Any], vertex: Any, normalise: bool) -> tuple[list[Fraction | Estimate], bool]:
+        name = None if vertex is None else _inputs.vertex_name(vertex)
+        found = Result(
+            self._algorithm._native.values(
+                list(map(_numbers.point, points)), (name, normalise, *self._how), self._timeout
+            )
+        )
+        if found._get("values") is None:
+            raise UndecidedError((found.reason or "").replace("--numerical", "density(numerical=True)"))
+        reached = found._code == 0
+        if not reached:
+            warnings.warn(found.warnings[-1], RuntimeWarning, stacklevel=3)
+        values = [
+            _numbers.fraction(own["exact"]) if "exact" in own else Estimate(own["estimate"], own["error"], reached)
+            for own in found._get("values")
+        ]
+        return values, reached
+
+    def _expression(self, algebra: _expressions.Algebra, vertex: Any) -> Any:
+        parts = self._bytes("parts")
+        if parts is None:
+            why = (
+                "it is a sum over the words of an automaton, which print(h) states"
+                if self.status == "proved"
+                else self.reason
+            )
+            raise UndecidedError(f"there is no expression: {why or 'the density is an estimate'}")
+        wanted = None if vertex is None else _inputs.vertex_name(vertex)
+        places: dict[str | None, list[Any]] = {}
+        for name, summands, walls in json.loads(parts):
+            if wanted in (None, name):
+                places.setdefault(name, []).append(algebra.part(summands, walls))
+        if wanted is not None and not places:
+            raise DefinitionError(f"there is no formula at the vertex {wanted!r}")
+        sums = {name: algebra.add(own) for name, own in places.items()}
+        return next(iter(sums.values())) if len(sums) == 1 else sums
+
+    def sympy(self, vertex: Any = None) -> Any:
+        """The formula in SymPy's symbols x0, x1, ...; for a graph with several vertices, a dict unless one is named.
+
+        A sorted rule's formula is for x0 > x1 > ...; one that holds only on a smaller cone is a `Piecewise`.
+
+        >>> mcfrac.algorithm("gauss").density().sympy()
+        1/(x0*(x0 + x1))
+        """
+        return self._expression(_expressions.for_sympy(), vertex)
+
+    def sage(self, vertex: Any = None) -> Any:
+        """The same in Sage's symbolic ring, with `unit_step` for the walls of a smaller cone. Sage has to be loaded.
+
+        >>> mcfrac.algorithm("gauss").density().sage()  # doctest: +SKIP
+        1/((x0 + x1)*x0)
+        """
+        return self._expression(_expressions.for_sage(), vertex)
+
+    def __repr__(self) -> str:
+        if self.status != "estimate":
+            return super().__repr__()
+        title = f"{self._algorithm.name}, d = {self._algorithm.dim}"
+        head = f"{title}: a numerical density (method: {self.method}); {self.scale}"
+        return "\n".join([head, *(f"warning: {own}" for own in self.warnings)])
+
+    def _repr_latex_(self) -> str | None:
+        return self._text("mathjax")
+
+    def _repr_html_(self) -> str | None:
+        formula = self._text("mathml")
+        if formula is None:
+            return None
+        mass = [] if self.finite_mass is None else [f"The mass is {'finite' if self.finite_mass else 'infinite'}."]
+        notes = paragraphs(mass + [f"warning: {own}" for own in self.warnings])
+        head = paragraphs(repr(self).splitlines()[:1])
+        return f'{head}<div class="tex2jax_ignore mathjax_ignore">{formula}</div>{notes}'
+
+
+def _as_arrays(
+    values: list[Fraction | Estimate], reached: bool, shape: tuple[int, ...], estimated: bool, lists: bool = False
+) -> Any:
+    def shaped(numbers: list[float]) -> Any:
+        return numbers if lists else importlib.import_module("numpy").array(numbers, dtype=float).reshape(shape)
+
+    floats = shaped(list(map(float, values)))
+    if not estimated and not any(isinstance(own, Estimate) for own in values):
+        return floats
+    return Estimate(floats, shaped([own.error if isinstance(own, Estimate) else 0.0 for own in values]), reached)

@@ -1,0 +1,145 @@
+"""The ways to make an algorithm, and the questions that are about no single one."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from . import _inputs, _native, _numbers
+from ._algorithm import Algorithm, Method
+from ._errors import DefinitionError
+from ._results import Path, Result, Survey
+
+
+def _how(dim: int | None, edge_order: str | None, unfold: bool) -> tuple[int | None, str | None, bool]:
+    return _numbers.optional(dim, "dim"), edge_order, bool(unfold)
+
+
+def _defined(definition: str | list[_inputs.Branch], name: str, order: str | None) -> Algorithm:
+    if isinstance(definition, str):
+        return Algorithm(_native.Algorithm.parse(definition, name, (None, order, False)))
+    return Algorithm(_native.Algorithm.rule(definition, False, len(definition[0][1][0]) - 1))
+
+
+def catalogue() -> dict[str, tuple[range, str]]:
+    """The dimensions and the summary of each algorithm that has a name.
+
+    >>> mcfrac.catalogue()["gauss"][0]
+    range(1, 2)
+    """
+    return {name: (range(least, most + 1), summary) for name, least, most, summary in _native.catalogue()}
+
+
+def algorithm(name: str, dim: int | None = None, *, unfold: bool = False) -> Algorithm:
+    """An entry of the catalogue, on `dim` + 1 coordinates.
+
+    >>> mcfrac.algorithm("selmer", dim=4).density().status
+    'proved'
+    """
+    return Algorithm(_native.Algorithm.named(name, _how(dim, None, unfold)))
+
+
+def load(path: Path, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False) -> Algorithm:
+    """The definition in a file: RON, a list of edges or of matrices, or Graphviz DOT.
+
+    >>> _ = (folder / "farey.txt").write_text("[(0, 0, 0), (0, 1, 0)]")
+    >>> mcfrac.load(folder / "farey.txt").dim
+    1
+    """
+    return Algorithm(_native.Algorithm.load(path, _how(dim, edge_order, unfold)))
+
+
+def parse(text: str, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False) -> Algorithm:
+    """The definition in a text, in any form that a file may have.
+
+    >>> mcfrac.parse("Rauzy(top: [0, 1, 2, 3], bottom: [3, 1, 2, 0])").dim
+    3
+    """
+    return Algorithm(_native.Algorithm.parse(text, "definition", _how(dim, edge_order, unfold)))
+
+
+def rule(branches: str | Iterable[Any], *, dim: int, sorted: bool = False) -> Algorithm:
+    """A piecewise linear rule on `dim` + 1 coordinates. A `sorted` one reads x0 > x1 > ... and sorts its result again.
+
+    It is one branch as its assignments, or a list of `(when, then)`, of which the first that applies is taken. Each
+    part is a string or a list of strings; more parts after `then` are later stages of the same step.
+
+    >>> cassaigne = mcfrac.rule([("x > z", "x, y, z = x - z, z, y"), (None, "x, y, z = y, x, z - x")], dim=2)
+    >>> cassaigne.density()(7, 3, 2)
+    Fraction(1, 600)
+    """
+    return Algorithm(_native.Algorithm.rule(_inputs.branches(branches), bool(sorted), _numbers.whole(dim, "dim")))
+
+
+def graph(edges: Any, *, edge_order: str | None = None) -> Algorithm:
+    """A list of `(from, label, to)`, a `DiGraph` of Sage or networkx, or badic's `DetAutomaton`.
+
+    A label is the losing coordinate, or a matrix. In networkx it is the attribute `label` or `matrix`.
+
+    >>> mcfrac.graph([(0, 0, 0), (0, 1, 0)]).density()(7, 3)
+    Fraction(1, 21)
+    """
+    definition, order = _inputs.edges(edges, edge_order)
+    return _defined(definition, "graph", order)
+
+
+def matrices(matrices: Any, *, cone: Any = None) -> Algorithm:
+    """The map that applies the inverse of M on M times the cone, which is the positive one or that of `cone`'s columns.
+
+    They are a list or a dict of matrices of lists, NumPy, SymPy or Sage, or a matrix cocycle of slabbe.
+
+    >>> mcfrac.matrices([[[1, 1], [0, 1]], [[1, 0], [1, 1]]]).density()(7, 3)
+    Fraction(1, 21)
+    """
+    return _defined(_inputs.loops(matrices, cone), "matrices", None)
+
+
+def verify(certificate: Path, *, timeout: float | None = None) -> Result:
+    """Checks a certificate, given as its text or its file, with no search. The status is `verified` or `refused`.
+
+    >>> mcfrac.verify(mcfrac.algorithm("gauss").density().certificate).status
+    'verified'
+    """
+    if not isinstance(certificate, str | os.PathLike):
+        raise DefinitionError(f"a certificate is a text or a path, not {certificate!r:.60}")
+    text = (
+        certificate
+        if isinstance(certificate, str) and certificate.lstrip().startswith("{")
+        else _native.read(certificate)
+    )
+    return Result(_native.verify(text, timeout))
+
+
+def survey(
+    folder: Path | None = None,
+    *,
+    vertices: int | None = None,
+    labels: int | None = None,
+    edges: int = 2,
+    dim: int | None = None,
+    shard: tuple[int, int] = (1, 1),
+    method: Method = "auto",
+    timeout: float = 10,
+    out: Path | None = None,
+) -> Survey:
+    """Classifies the files of a folder, or all strongly connected win-lose graphs of a size.
+
+    `shard=(i, n)` takes the i-th of every n, and `timeout` is for each system. A run goes on from what is in `out`.
+
+    >>> [record["status"] for record in mcfrac.survey(vertices=2, labels=3, shard=(1, 5)).records][0]
+    'proved'
+    """
+    if (folder is None) == (vertices is None) or (vertices is None) != (labels is None):
+        raise DefinitionError("give a folder, or else vertices and labels")
+    sizes = [_numbers.whole(size or 0, "a size") for size in (vertices, labels, edges)]
+    share = (_numbers.whole(shard[0], "a shard"), _numbers.whole(shard[1], "a shard"))
+    return Survey(*_native.survey((folder, sizes), _numbers.optional(dim, "dim"), share, method, timeout, out))
+
+
+def merge(files: Iterable[Path], out: Path) -> Survey:
+    """Joins the files of a survey's shards.
+
+    >>> _ = [mcfrac.survey(vertices=2, labels=3, shard=(i, 2), out=folder / f"{i}.jsonl") for i in (1, 2)]
+    >>> mcfrac.merge([folder / "1.jsonl", folder / "2.jsonl"], folder / "all.jsonl").json()["systems"]
+    10
+    """
+    return Survey(_native.merge(_numbers.listed(files, "a list of files"), out))

@@ -1,0 +1,168 @@
+"""What users already hold, as the text of a definition. Other packages' objects are known by their methods."""
+
+import operator
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from ._errors import DefinitionError
+from ._numbers import exact, listed
+
+Matrix = list[list[int]]
+Branch = tuple[list[str], list[list[str]]]
+LABEL_LAST = "from,to,label"
+
+
+def vertex_name(vertex: Any) -> str:
+    return vertex if isinstance(vertex, str) else str(vertex)
+
+
+def _quoted(word: Any) -> str:
+    return '"' + vertex_name(word).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _is_matrix(label: Any) -> bool:
+    return hasattr(label, "nrows") or len(getattr(label, "shape", ())) == 2 or isinstance(label, list)
+
+
+def matrix(given: Any) -> Matrix:
+    """The rows of a matrix of lists, NumPy, SymPy or Sage."""
+    rows = given.tolist() if hasattr(given, "tolist") else given
+    entries = [[exact(entry) for entry in listed(row, "a row of a matrix")] for row in listed(rows, "a matrix")]
+    if not entries or any(entry.denominator != 1 for row in entries for entry in row):
+        raise DefinitionError(f"a matrix has rows of integers, not {given!r:.80}")
+    return [[entry.numerator for entry in row] for row in entries]
+
+
+def _determinant(rows: Matrix) -> int:
+    rest, product = [[Fraction(entry) for entry in row] for row in rows], Fraction(1)
+    while rest:
+        index = next((index for index, row in enumerate(rest) if row[0]), None)
+        if index is None:
+            return 0
+        pivot = rest.pop(index)
+        product *= -pivot[0] if index % 2 else pivot[0]
+        rest = [[a - b * row[0] / pivot[0] for a, b in zip(row[1:], pivot[1:], strict=True)] for row in rest]
+    return product.numerator
+
+
+def _normal(vectors: Matrix) -> list[int]:
+    """The form whose value at x is the determinant of x and these n - 1 vectors."""
+    return [(-1) ** i * _determinant([row[:i] + row[i + 1 :] for row in vectors]) for i in range(len(vectors) + 1)]
+
+
+def _dot(form: list[int], vector: list[int]) -> int:
+    return sum(map(operator.mul, form, vector))
+
+
+def _columns(rows: Matrix) -> Matrix:
+    return [list(column) for column in zip(*rows, strict=False)]
+
+
+def _linear(form: list[int]) -> str:
+    return " + ".join(f"({weight})*x{i}" for i, weight in enumerate(form) if weight)
+
+
+def _piece(step: Matrix, rays: Matrix) -> Branch:
+    """The branch that applies the inverse of `step` on the cone of `rays`."""
+    n, columns, when, then = len(step), _columns(step), [], []
+    if any(len(vector) != n for vector in step + rays) or not _determinant(step):
+        raise DefinitionError(f"{step} is not an invertible matrix of the size of its cone")
+    for face in combinations(rays, n - 1):
+        form = _normal(list(face))
+        signs = {value > 0 for value in (_dot(form, ray) for ray in rays) if value}
+        if len(signs) == 1:
+            when.append(f"{_linear(form)} {'>' if signs.pop() else '<'} 0")
+    for i in range(n):
+        form = _normal(columns[:i] + columns[i + 1 :])
+        then.append(f"x{i} = ({_linear(form)})/({_dot(form, columns[i])})")
+    return list(dict.fromkeys(when)), [then]
+
+
+def loops(given: Any, cone: Any) -> str | list[Branch]:
+    """A list or a dict of matrices, or a cocycle whose matrices each come with the cone that they map onto."""
+    if hasattr(given, "gens") and hasattr(given, "cone_dict"):
+        steps = [(matrix(step), matrix(given.cone(letter))) for letter, step in given.gens().items()]
+        if any(sorted(_columns(own)) != sorted(_columns(steps[0][1])) for _, own in steps):
+            return [_piece(step, [[_dot(row, ray) for row in step] for ray in _columns(own)]) for step, own in steps]
+        given, cone = [step for step, _ in steps], steps[0][1]
+    members = [matrix(own) for own in listed(given.values() if isinstance(given, Mapping) else given, "matrices")]
+    if not members:
+        raise DefinitionError("there are no matrices")
+    if cone is None:
+        return "[" + ",\n".join(map(str, members)) + "]"
+    return f"Matrices(cones: [(0, {matrix(cone)})], edges: [" + ",\n".join(f"(0, {own}, 0)" for own in members) + "])"
+
+
+def _foreign_edges(given: Any) -> tuple[list[Any], list[Any]] | None:
+    """The vertices and the edges (from, to, label) of another package's graph."""
+    if hasattr(given, "alphabet") and hasattr(given, "states"):
+        edges, alphabet = list(given.edges()), list(given.alphabet)
+        if not any(_is_matrix(letter) or isinstance(letter, tuple) for letter in alphabet):
+            edges = [(source, target, alphabet.index(letter)) for source, target, letter in edges]
+        return list(given.states), edges
+    if not hasattr(given, "is_directed"):
+        return ([], list(given)) if type(given).__name__ == "EdgesView" else None
+    if not given.is_directed():
+        raise DefinitionError("the graph is not directed")
+    if hasattr(given, "edge_iterator"):
+        return list(given), list(given.edge_iterator())
+    keyed = (
+        given.edges(keys=True, data=True)
+        if given.is_multigraph()
+        else ((a, b, None, data) for a, b, data in given.edges(data=True))
+    )
+    edges = [(a, b, data.get("matrix", data.get("label", key if not data else None))) for a, b, key, data in keyed]
+    # Keys that networkx chose by itself all start at 0, and name no coordinate.
+    if not any(data for _, _, data in given.edges(data=True)) and len({(a, key) for a, _, key in edges}) < len(edges):
+        raise DefinitionError("give each edge its losing label, as label=...")
+    return list(given), edges
+
+
+def edges(given: Any, order: str | None) -> tuple[str | list[Branch], str | None]:
+    """A graph as a definition, with the order of its edges where that is known."""
+    vertices, found = _foreign_edges(given) or (None, listed(given, "a graph or a list of edges"))
+    order = order if vertices is None else LABEL_LAST
+    triples = [edge if type(edge) is tuple else tuple(listed(edge, "an edge")) for edge in found]
+    if not triples:
+        raise DefinitionError("the graph has no edges")
+    for edge in triples:
+        if len(edge) != 3 or any(part is None for part in edge):
+            raise DefinitionError(f"an edge is (from, label, to), not {edge!r:.80}")
+    if vertices and len(set(map(vertex_name, vertices))) < len(vertices):
+        raise DefinitionError("two vertices print alike, so they would be taken for one")
+    if all(type(a) is type(b) is type(c) is int for a, b, c in triples):
+        return str(triples), order
+    label = triples[0][2]
+    if isinstance(label, tuple) and len(label) == 2 and all(map(_is_matrix, label)):
+        if len({vertex_name(end) for edge in triples for end in edge[:2]}) > 1:
+            raise DefinitionError("matrices with domains are read on one state: use general_algo_to_matrices() first")
+        return [_piece(matrix(step), _columns(matrix(domain))) for _, _, (step, domain) in triples], None
+    if _is_matrix(label) or _is_matrix(triples[0][1]):
+        ordered = [(a, c, b) for a, b, c in triples] if _is_matrix(label) else triples
+        return "Matrices(edges: [" + ",\n".join(
+            f"({_quoted(a)}, {matrix(step)}, {_quoted(b)})" for a, step, b in ordered
+        ) + "])", None
+    return "[" + ",\n".join(f"({_quoted(a)}, {_quoted(b)}, {_quoted(c)})" for a, b, c in triples) + "]", order
+
+
+def _lines(given: Any) -> list[str]:
+    parts = [] if given is None else [given] if isinstance(given, str) else listed(given, "lines of a rule")
+    if not all(isinstance(part, str) for part in parts):
+        raise DefinitionError(f"the lines of a rule are strings, not {given!r:.80}")
+    return [line for part in parts for line in re.split(r"[;\n]", part) if line.strip()]
+
+
+def branches(given: Any) -> list[Branch]:
+    """One branch as its assignments, or several as (when, then) or (when, then, later stage, ...)."""
+    members = [given] if isinstance(given, str) else listed(given, "a rule")
+    if all(isinstance(member, str) for member in members):
+        return [([], [_lines(members)])]
+    parts = [
+        [None, member] if isinstance(member, str) else listed(member, "a branch (when, then)") for member in members
+    ]
+    if any(len(own) < 2 for own in parts):
+        raise DefinitionError("a branch is (when, then); when may be None")
+    return [(_lines(own[0]), [_lines(stage) for stage in own[1:]]) for own in parts]

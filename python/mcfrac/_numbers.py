@@ -1,0 +1,76 @@
+"""Numbers of Python, NumPy, SymPy and Sage, to exact fractions and back."""
+
+import operator
+from fractions import Fraction
+from typing import Any
+
+from ._errors import DefinitionError
+
+# Python refuses to convert more than 4,300 digits at once.
+CHUNK = 4_000
+LARGEST = 10**1000
+
+
+def exact(number: Any) -> Fraction:
+    """The value of a number. A float stands for the binary fraction that it is."""
+    try:
+        if hasattr(number, "__index__") and hasattr(number, "denominator") and number.denominator == 1:
+            value = Fraction(operator.index(number))
+        elif hasattr(number, "denominator"):
+            above, below = (part() if callable(part) else part for part in (number.numerator, number.denominator))
+            value = Fraction(operator.index(above), operator.index(below))
+        elif getattr(number, "is_number", False) and not getattr(number, "is_Float", False):
+            raise ValueError
+        else:
+            value = Fraction(number if isinstance(number, str) else float(number))
+    except (TypeError, ValueError, ArithmeticError, AttributeError):
+        raise DefinitionError(f"{number!r:.60} is not a finite rational number") from None
+    if max(abs(value.numerator), value.denominator) >= LARGEST:
+        raise DefinitionError("a number has more than 1000 digits, which is the limit")
+    return value
+
+
+def whole(number: Any, what: str, least: int = 0, most: int = 2**63) -> int:
+    """A count, which may be written as 1e8."""
+    value = exact(number)
+    if value.denominator != 1 or not least <= value <= most:
+        raise DefinitionError(f"{what} is a whole number from {least} to {most}, not {number!r:.60}")
+    return value.numerator
+
+
+def optional(number: Any, what: str, least: int = 0, most: int = 2**63) -> int | None:
+    return None if number is None else whole(number, what, least, most)
+
+
+def listed(items: Any, what: str) -> list[Any]:
+    """The members of anything that can be iterated, but a string."""
+    try:
+        if not isinstance(items, str | bytes):
+            return list(items)
+    except TypeError:
+        pass
+    raise DefinitionError(f"expected {what}, not {items!r:.60}")
+
+
+def point(coordinates: Any) -> str:
+    """A point as the library reads it."""
+    if isinstance(coordinates, str):
+        return coordinates
+    return ",".join(entry if isinstance(entry, str) else str(exact(entry)) for entry in listed(coordinates, "a point"))
+
+
+def integer(digits: int | str) -> int:
+    """An integer of JSON, which is a string if it is large."""
+    if isinstance(digits, int) or len(digits) <= CHUNK:
+        return int(digits)
+    low = int(digits[-CHUNK:]) * (-1 if digits.startswith("-") else 1)
+    return integer(digits[:-CHUNK] if digits[:-CHUNK] != "-" else "0") * int(10**CHUNK) + low
+
+
+def fraction(text: int | str) -> Fraction:
+    above, _, below = str(text).partition("/")
+    return Fraction(integer(above), integer(below or 1))
+
+
+def vectors(rows: Any) -> list[tuple[int, ...]]:
+    return [tuple(integer(entry) for entry in row) for row in rows]
