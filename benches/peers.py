@@ -1,17 +1,26 @@
-"""Runs badic and slabbe for `cargo xtask compare`.
+"""Measures mcfrac beside badic or slabbe in one interpreter, for `cargo xtask compare`.
 
-Reads one JSON request from standard input, and prints one JSON answer as the last line.
+`peers.py densities` and `peers.py exponents` each print a table, and fail if the answers differ.
 """
 
 import importlib
 import importlib.util
-import json
+import math
+import random
+import statistics
 import sys
 import time
 import types
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-Json = dict[str, Any]
+import mcfrac
+
+# The cases that badic solves in its published figures; Brun's map for d = 3 follows them.
+GRAPHS = [("selmer", 2), ("selmer", 3), ("triangle", 5), ("brun", 2), ("rauzy", 3)]
+ORBITS = [("brun", 2, "Brun"), ("brun", 3, "Brun"), ("cassaigne", 2, "Cassaigne"), ("jacobi-perron", 2, "JacobiPerron")]
+POINTS = [[2, 3, 5, 7, 11, 13], [41, 4, 17, 9, 1, 6]]
 
 
 def load_sage() -> None:
@@ -20,15 +29,35 @@ def load_sage() -> None:
         importlib.import_module(f"sage.all__sagemath_{part}")
 
 
-def load_slabbe() -> Any:
+def load_slabbe(module: str) -> Any:
     """Skips slabbe's `__init__`, which wants all of Sage."""
-    found = importlib.util.find_spec("slabbe")
-    if found is None or found.submodule_search_locations is None:
-        sys.exit("slabbe is not installed")
-    package = types.ModuleType("slabbe")
-    package.__path__ = list(found.submodule_search_locations)
-    sys.modules["slabbe"] = package
-    return importlib.import_module("slabbe.mult_cont_frac_pyx")
+    if "slabbe" not in sys.modules:
+        found = importlib.util.find_spec("slabbe")
+        if found is None or found.submodule_search_locations is None:
+            sys.exit("slabbe is not installed")
+        sys.modules["slabbe"] = types.ModuleType("slabbe")
+        sys.modules["slabbe"].__path__ = list(found.submodule_search_locations)
+    return importlib.import_module(f"slabbe.{module}")
+
+
+def timed(job: Callable[[], Any], runs: int) -> tuple[float, Any]:
+    """The median time, and the last result."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        result = job()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), result
+
+
+def shuffled_edges(name: str, d: int) -> list[tuple[int, int, int]]:
+    """The first closed component of an entry's whole graph, with vertices, labels and edges shuffled."""
+    graph, order = mcfrac.algorithm(name, d, unfold=True).show(matrices=True).json(), random.Random(0)
+    component = graph["closed_components"][0]
+    numbers = {vertex: number for number, vertex in enumerate(order.sample(component, len(component)))}
+    labels = order.sample(range(d + 1), d + 1)
+    own = [edge for edge in graph["edges"] if edge["from"] in numbers]
+    return order.sample([(numbers[edge["from"]], labels[edge["label"]], numbers[edge["to"]]) for edge in own], len(own))
 
 
 def value(expression: Any, point: list[int]) -> float:
@@ -38,59 +67,65 @@ def value(expression: Any, point: list[int]) -> float:
 
 def contains(cone: Any, point: list[int]) -> bool:
     """Whether the point is in the cone of a matrix's columns."""
-    return all(sum(a * x for a, x in zip(row, point)) > 0 for row in cone.inverse())
+    return all(sum(a * x for a, x in zip(row, point, strict=True)) > 0 for row in cone.inverse())
 
 
-def density(badic: Any, case: Json) -> Json:
-    """The time for a graph, or for Brun's map, and the density at each vertex and point."""
-    start = time.perf_counter()
-    if case["edges"] is None:
-        pieces = badic.dag.Brun(len(case["points"][0])).invariant_density()[0]
-        seconds = time.perf_counter() - start
-        values = [
-            sum(value(term, point) for cone, term in pieces if contains(cone, point))
-            for point in case["points"]
+def prove(automaton: Any) -> mcfrac.Density:
+    """From badic's own object to a density that the checker has accepted."""
+    density = mcfrac.graph(automaton).density()
+    if density.status != "proved":
+        sys.exit(str(density))
+    return density
+
+
+def ratios(automaton: Any, theirs: Any, ours: mcfrac.Density, d: int) -> list[float]:
+    """Our value over theirs, at each vertex and point."""
+    points = [point[: d + 1] for point in POINTS]
+    if isinstance(theirs[0], list):
+        return [
+            ours(point) / sum(value(term, point) for cone, term in theirs[0] if contains(cone, point))
+            for point in points
         ]
-        return {"seconds": seconds, "values": [[None, values]]}
-    edges = [tuple(edge) for edge in case["edges"]]
-    graph = badic.DetAutomaton(edges, i=0, avoidDiGraph=True)
-    terms = graph.invariant_density()
-    seconds = time.perf_counter() - start
-    at_vertices = [
-        [str(vertex), [value(term, point) for point in case["points"]]]
-        for vertex, term in zip(graph.states, terms)
+    return [
+        ours(point, vertex=vertex) / value(term, point)
+        for vertex, term in zip(automaton.states, theirs, strict=True)
+        for point in points
     ]
-    return {"seconds": seconds, "values": at_vertices}
 
 
-def median_density(badic: Any, case: Json) -> Json:
-    """The middle one of three runs of a graph; the map takes too long to repeat."""
-    runs = [density(badic, case) for _ in range(1 if case["edges"] is None else 3)]
-    return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
-
-
-def exponents(slabbe: Any, case: Json) -> Json:
-    """The time of a step, and the first two exponents."""
-    algorithm = getattr(slabbe, case["class"])(case["coordinates"])
-    start = time.perf_counter()
-    found = algorithm.lyapunov_exponents(n_iterations=case["steps"])
-    seconds = time.perf_counter() - start
-    return {"seconds": seconds / case["steps"], "exponents": list(found[:2])}
-
-
-def main() -> None:
-    """Answers the request."""
-    request: Json = json.load(sys.stdin)
-    load_sage()
-    badic, slabbe = importlib.import_module("badic"), load_slabbe()
+def densities() -> None:
+    """Both start from the same automaton."""
+    badic = importlib.import_module("badic")
+    cases = [
+        (f"{name} graph", d, badic.DetAutomaton(shuffled_edges(name, d), i=0, avoidDiGraph=True), 3)
+        for name, d in GRAPHS
+    ]
     # The first call loads Maxima, and is not timed.
-    density(badic, request["densities"][0])
-    answer = {
-        "densities": [median_density(badic, case) for case in request["densities"]],
-        "exponents": [exponents(slabbe, case) for case in request["exponents"]],
-    }
-    print(json.dumps(answer))
+    cases[0][2].invariant_density()
+    gains = []
+    print("| density | badic | mcfrac | ratio |\n|---|--:|--:|--:|")
+    for name, d, automaton, runs in [*cases, ("brun map", 3, badic.dag.Brun(4), 1)]:
+        (slow, theirs), (fast, ours) = timed(automaton.invariant_density, runs), timed(partial(prove, automaton), 101)
+        found = ratios(automaton, theirs, ours, d)
+        if not all(math.isclose(ratio, found[0], rel_tol=1e-9) for ratio in found):
+            sys.exit(f"the densities of {name} differ: {found}")
+        gains.append(slow / fast)
+        print(f"| {name}, d = {d} | {slow:.2f} s | {fast * 1e3:.2f} ms | {slow / fast:,.0f} |", flush=True)
+    print(f"| geometric mean | | | {statistics.geometric_mean(gains):,.0f} |")
+
+
+def exponents() -> None:
+    """The time of a step. The caller sets the threads and the instructions."""
+    slabbe = load_slabbe("mult_cont_frac_pyx")
+    print("| a step, on one core | slabbe | mcfrac | ratio |\n|---|--:|--:|--:|")
+    for name, d, theirs in ORBITS:
+        slow, found = timed(partial(getattr(slabbe, theirs)(d + 1).lyapunov_exponents, n_iterations=5 * 10**7), 1)
+        fast, ours = timed(partial(mcfrac.algorithm(name, d).lyapunov, 5 * 10**8), 3)
+        if not all(abs(a - b) < 2e-3 for a, b in zip(ours.exponents, found, strict=False)):
+            sys.exit(f"the exponents of {name} differ: {ours.exponents} and {found}")
+        print(f"| {name}, d = {d} | {slow * 20:.1f} ns | {fast * 2:.2f} ns | {10 * slow / fast:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    load_sage()
+    {"densities": densities, "exponents": exponents}[sys.argv[1]]()

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput};
+use mcf_benches::{brun_rule, entry, read, shuffled_file};
 use mcf_check::Certificate;
 use mcf_core::{Limits, VertexId};
 use mcf_dual::{Hull, Method, Solution, labellings, solve};
 use mcf_orbit::{Evaluator, Lyapunov, Sampling};
-use xtask::{brun_rule, entry, read, shuffled_file};
 
 fn proved(algorithm: &mcf_core::Algorithm) -> Solution {
     solve(algorithm, Method::Auto, &Limits::new()).solution().expect("it has a density").clone()

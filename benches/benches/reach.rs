@@ -4,10 +4,10 @@
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode};
+use mcf_benches::{entry, plain_file, read, shuffled_file};
 use mcf_core::{Algorithm, Limits};
 use mcf_dual::{Method, solve};
 use peak_alloc::PeakAlloc;
-use xtask::{entry, plain_file, read, shuffled_file};
 
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;

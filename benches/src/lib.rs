@@ -1,4 +1,4 @@
-//! The inputs of the benchmarks and of the comparison with the peers.
+//! The inputs of the benchmarks.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 

@@ -12,10 +12,25 @@ use itertools::Itertools;
 use crate::programs::{Mcf, cargo, output, root};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const LIBRARIES: [&str; 6] = ["mcf-core", "mcf-check", "mcf-dual", "mcf-catalogue", "mcf-orbit", "mcf-render"];
+const LIBRARIES: [&str; 9] = [
+    "mcf-exact",
+    "mcf-core",
+    "mcf-check",
+    "mcf-dual",
+    "mcf-catalogue",
+    "mcf-orbit",
+    "mcf-transfer",
+    "mcf-render",
+    "mcfrac",
+];
+
+/// What a user of the wheel does first.
+const PYTHON_JOB: &str =
+    "import mcfrac; h = mcfrac.rule('x0 = x0 - x1', sorted=True, dim=2).density(); print(h.status, h(7, 3, 2))";
 
 /// Each scratch project: its crates, its program, and what that prints.
-const PROJECTS: [(&[&str], &str, &str); 3] = [
+const PROJECTS: [(&[&str], &str, &str); 4] = [
+    (&["mcfrac"], r#"print!("{}", mcfrac::Algorithm::sorted_rule("x0 -= x1", 2)?.value([7, 3, 2])?);"#, "1/189"),
     (
         &["mcf-core"],
         r#"let farey = mcf_core::System::win_lose(2, [("v", 0, "v"), ("v", 1, "v")])?;
@@ -38,7 +53,7 @@ const PROJECTS: [(&[&str], &str, &str); 3] = [
     ),
 ];
 
-pub fn run() -> Result<()> {
+pub fn rust() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let folder = scratch.path();
     let outside = |place: &Path| {
@@ -69,7 +84,10 @@ pub fn run() -> Result<()> {
     let project = folder.join("project");
     fs::create_dir_all(project.join("src"))?;
     for (crates, body, expected) in PROJECTS {
-        let dependencies = crates.iter().map(|name| format!("{name} = \"{VERSION}\"\n")).join("");
+        let dependencies = crates
+            .iter()
+            .map(|name| format!("{name} = {{ version = \"{VERSION}\", default-features = false }}\n"))
+            .join("");
         fs::write(
             project.join("Cargo.toml"),
             format!("[package]\nname = \"project\"\nedition = \"2024\"\n[dependencies]\n{dependencies}"),
@@ -81,13 +99,59 @@ pub fn run() -> Result<()> {
         let printed = output(outside(&project).args(["run", "--quiet"]))?;
         ensure!(printed == expected, "the project on {crates:?} printed {printed}");
         let tree = output(outside(&project).args(["tree", "--quiet", "--prefix", "none"]))?;
-        let unwanted = tree.lines().find(|line| {
-            ["clap", "indicatif", "resvg", "mcf-render", "mcf-cli"].iter().any(|name| line.starts_with(name))
-        });
+        let unwanted = tree
+            .lines()
+            .find(|line| ["clap", "indicatif", "resvg", "mcf-cli"].iter().any(|name| line.starts_with(name)));
         ensure!(unwanted.is_none(), "the project on {crates:?} pulls in {unwanted:?}");
     }
     println!(
-        "both installs run the main job, and the three library projects run with nothing for plotting or the command line"
+        "both installs run the main job, and the four library projects run with nothing for plotting or the command line"
+    );
+    Ok(())
+}
+
+/// `pip install` from the checkout, a git URL, the sdist and the wheel. Each result runs with no Rust on the path.
+pub fn python() -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let (folder, repository) = (scratch.path(), format!("file://{}", root().display()));
+    let run = |program: &Path, arguments: &[&str]| {
+        output(Command::new(program).args(arguments).current_dir(folder).env("CARGO_TARGET_DIR", root().join("target")))
+    };
+    let new_environment = |name: &str| run("python3".as_ref(), &["-m", "venv", name]).map(|_| folder.join(name));
+    run("git".as_ref(), &["clone", "--quiet", &repository, "clone"])?;
+    let builder = new_environment("builder")?;
+    run(&builder.join("bin/pip"), &["install", "--quiet", "build"])?;
+    // The wheel is built from the sdist.
+    run(&builder.join("bin/python"), &["-m", "build", "--outdir", "dist", "clone"])?;
+    let built: Vec<String> =
+        fs::read_dir(folder.join("dist"))?.map_ok(|entry| entry.path().display().to_string()).try_collect()?;
+    ensure!(built.len() == 2 && built.iter().any(|file| file.contains("-abi3-")), "the build gave {built:?}");
+    for (number, source) in ["./clone".to_owned(), format!("git+{repository}")].into_iter().chain(built).enumerate() {
+        let environment = new_environment(&format!("user-{number}"))?;
+        run(&environment.join("bin/pip"), &["install", "--quiet", &source])?;
+        let installed = run(&environment.join("bin/pip"), &["freeze"])?;
+        ensure!(installed.lines().count() == 1, "{source} installs {installed}");
+        let bare = |program: &str, arguments: &[&str]| {
+            output(
+                Command::new(environment.join(program))
+                    .args(arguments)
+                    .current_dir(&environment)
+                    .env_clear()
+                    .env("PATH", environment.join("bin")),
+            )
+        };
+        ensure!(
+            bare("bin/python", &["-c", PYTHON_JOB])?.trim() == "proved 1/189",
+            "{source} does not give the density"
+        );
+        ensure!(
+            bare("bin/mcf", &["eval", "gauss", "--at", "7,3"])?.trim() == "1/70",
+            "{source} does not give the command"
+        );
+        main_job(&environment)?;
+    }
+    println!(
+        "the checkout, the git URL, the sdist and the wheel each install the package and the command, and nothing else"
     );
     Ok(())
 }

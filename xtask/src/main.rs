@@ -6,6 +6,7 @@ mod pages;
 mod programs;
 mod regenerate;
 mod results;
+mod theorems;
 
 use std::path::Path;
 
@@ -14,8 +15,9 @@ use anyhow::{Result, bail};
 const USAGE: &str = "usage: cargo xtask TASK
 
   regenerate [--check]   derive and check every catalogue result; --check writes nothing, and fails on a difference
-  compare [--venv DIR]   measure beside badic and slabbe, which are set up in DIR (default: target/peers)
-  install                install from git and from the packaged crates, and use each crate as a library";
+    convergence            prove each theorem of catalogue/convergence again, which takes some minutes
+  compare [--venv DIR]   test and measure beside badic and slabbe, which are set up in DIR (default: target/peers)
+  install [rust|python]  install from git and from the packages, and use each as a stranger would";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -24,7 +26,10 @@ fn main() -> Result<()> {
         ["regenerate", "--check"] => regenerate::check(),
         ["compare"] => compare::run(&programs::root().join("target/peers")),
         ["compare", "--venv", folder] => compare::run(Path::new(folder)),
-        ["install"] => install::run(),
+        ["convergence"] => theorems::prove(),
+        ["install"] => install::rust().and_then(|()| install::python()),
+        ["install", "rust"] => install::rust(),
+        ["install", "python"] => install::python(),
         ["--help" | "-h" | "help"] => {
             println!("{USAGE}");
             Ok(())

@@ -1,68 +1,69 @@
-//! The results as Markdown: one table of all, and one page for each entry.
+//! The reports as Markdown: one table of all, and one page for each entry.
 
 use itertools::Itertools;
-use serde_json::Value;
+use mcfrac::{Estimate, Report};
 
 use crate::results::{Case, Entry};
 
 const GENERATED: &str = "Made by `cargo xtask regenerate`; do not edit.";
 
 /// A value with its error, to at most eight decimals, so that the last bits of a double never show.
-fn estimate(value: &Value, error: &Value) -> String {
-    let (Some(value), Some(error)) = (value.as_f64(), error.as_f64()) else { return "none".to_owned() };
-    let error = error.max(1e-8);
+fn estimate(estimate: &Estimate) -> String {
+    let error = estimate.error.max(1e-8);
     let decimals = (0..8).find(|&decimals| error * 10_f64.powi(decimals) >= 3.0).unwrap_or(8);
     let rounded = (error * 10_f64.powi(decimals) - 1e-6).ceil() / 10_f64.powi(decimals);
-    format!("{value:.0$} ± {rounded:.0$}", decimals as usize)
+    format!("{:.1$} ± {rounded:.1$}", estimate.value, decimals as usize)
 }
 
-fn integral(case: &Case, name: &str) -> Option<String> {
-    case.integrals.as_ref().map(|(integrals, _)| estimate(&integrals[name]["estimate"], &integrals[name]["error"]))
+fn criterion(report: &Report) -> &'static str {
+    report.ergodicity.non_degenerating().map_or("not tested", |holds| if holds { "holds" } else { "fails" })
 }
 
-fn criterion(case: &Case) -> &'static str {
-    case.criterion["non_degenerating"].as_bool().map_or("not tested", |holds| if holds { "holds" } else { "fails" })
+fn ergodic(report: &Report) -> &'static str {
+    report.ergodicity.ergodic().map_or("unknown", |ergodic| if ergodic { "yes" } else { "no" })
 }
 
-/// The formula where it is short, and else its number of terms.
-fn formula(case: &Case) -> String {
-    if case.density["status"] != "proved" {
-        return "open".to_owned();
+/// The first formula where it is short, and else its number of terms.
+fn formula(report: &Report) -> String {
+    match report.density.parts().unwrap_or_default().first().map(|part| part.summands.as_slice()) {
+        Some(summands @ ([_] | [_, _])) => format!("`{}`", summands.join(" + ")),
+        Some(summands) => format!("{} terms", summands.len()),
+        None => report.density_status().to_owned(),
     }
-    let pieces = case.density.get("formula").unwrap_or(&case.density["densities"]);
-    let mut lines = case
-        .statement
-        .lines()
-        .filter_map(|line| line.split_once("(x) = ").or_else(|| line.split_once("  + ")).map(|split| split.1));
-    match pieces[0]["terms"].as_array().map_or(0, Vec::len) {
-        count @ 1..=2 => format!("`{}`", lines.by_ref().take(count).join(" + ")),
-        count => format!("{count} terms"),
-    }
+}
+
+fn table_row(name: &str, Case { d, report, gap }: &Case) -> String {
+    let method = report.density.method().map_or_else(String::new, |method| format!("[{method}]({name}/d{d}.json)"));
+    let averages = report.statistics.averages.as_ref();
+    let mass = match (averages, report.statistics.finite_mass) {
+        (Some(averages), _) if report.density.is_proved() => estimate(&averages.mass),
+        (_, Some(true)) => "finite".to_owned(),
+        (_, Some(false)) => "infinite".to_owned(),
+        (_, None) => String::new(),
+    };
+    let (gap, entropy) = (gap.map(|gap| format!("{gap:.1}")), averages.map(|averages| estimate(&averages.entropy)));
+    let cells = [
+        formula(report),
+        method,
+        mass,
+        gap.unwrap_or_default(),
+        criterion(report).to_owned(),
+        ergodic(report).to_owned(),
+        entropy.unwrap_or_default(),
+    ];
+    format!("| [{name}]({name}/README.md) | {d} | {} |\n", cells.join(" | "))
 }
 
 pub fn table(entries: &[Entry]) -> String {
-    let row = |(entry, case): (&Entry, &Case)| {
-        let method = case.density["method"]
-            .as_str()
-            .map_or_else(String::new, |method| format!("[{method}]({}/d{}.json)", entry.name, case.d));
-        let mass = integral(case, "mass")
-            .unwrap_or_else(|| if case.density["finite_mass"] == false { "infinite" } else { "" }.to_owned());
-        let gap = case.integrals.as_ref().map(|(_, gap)| format!("{gap:.1}")).unwrap_or_default();
-        format!(
-            "| [{0}]({0}/README.md) | {1} | {2} | {method} | {mass} | {gap} | {3} |\n",
-            entry.name,
-            case.d,
-            formula(case),
-            criterion(case)
-        )
-    };
     format!(
         "# Results for the catalogue\n\n{GENERATED}\n\n\
-         Each density is proved, and its method links to its certificate. \"Open\" means that mcf has no density. Supports, matrices\n\
-         and pictures are on each algorithm's page; for `rauzy` the density is that at the reversal. The mass is a numerical\n\
-         estimate. The gap is the largest one between the density and a cell of a seeded histogram of 2·10⁶ points, in errors.\n\n\
-         | algorithm | d | density | method | mass | gap | Fougeron's criterion |\n|---|---|---|---|---|---|---|\n{}",
-        entries.iter().flat_map(|entry| entry.cases.iter().map(move |case| (entry, case))).map(row).join("")
+         Each formula is proved, and its method links to its certificate. \"Open\" means that a density is proved to exist and has\n\
+         no known formula; its page gives values. \"Unknown\" means that none is known to exist. Supports, matrices and pictures\n\
+         are on each algorithm's page; for `rauzy` the density is that at the reversal. The mass and the entropy are numerical\n\
+         estimates; where the mass is blank, the entropy holds if it is finite. The gap is the largest one between the density and\n\
+         a cell of a seeded histogram of 2·10⁶ points, in errors.\n\n\
+         | algorithm | d | density | method | mass | gap | Fougeron's criterion | ergodic | entropy |\n|---|---|---|---|---|---|---|---|---|\n{}",
+        entries.iter().flat_map(|entry| entry.cases.iter().map(|case| table_row(entry.name, case))).join("")
     )
 }
 
@@ -72,51 +73,69 @@ fn fenced(text: &str) -> String {
     format!("{fence}text\n{}\n{fence}\n", text.trim_end())
 }
 
+fn exponents_row(Case { d, report, .. }: &Case) -> String {
+    let or_none = |own: Option<&Estimate>| own.map_or_else(|| "none".to_owned(), estimate);
+    let cells = [
+        criterion(report).to_owned(),
+        ergodic(report).to_owned(),
+        report.ergodicity.to_json()["closed_components"].as_u64().map(|count| count.to_string()).unwrap_or_default(),
+        or_none(report.exponents.exponents.first()),
+        or_none(report.exponents.exponents.get(1)),
+        or_none(report.exponents.ratios.first()),
+        report.statistics.averages.as_ref().map(|averages| estimate(&averages.first_exponent)).unwrap_or_default(),
+        report
+            .convergence
+            .as_ref()
+            .map_or("not tried", |found| if found.theta().is_some() { "proved" } else { "unknown" })
+            .to_owned(),
+    ];
+    format!("| {d} | {} |\n", cells.join(" | "))
+}
+
 pub fn page(entry: &Entry) -> String {
     let pictures = |subject: &str| {
         let own = entry.files.iter().filter(|(file, _)| file.starts_with(subject));
-        own.map(|(file, _)| format!("![The {subject} of {}]({file})\n", entry.name)).join("\n")
+        own.map(|(file, _)| format!("![The {subject} of {}]({file})\n", entry.name)).collect_vec()
     };
-    let row = |case: &Case| {
-        let exponent = |k: usize| estimate(&case.exponents["exponents"][k], &case.exponents["standard_errors"][k]);
-        let (components, by_quadrature) =
-            (case.criterion["closed_components"].as_u64(), integral(case, "first_exponent"));
-        let components = components.map(|count| count.to_string()).unwrap_or_default();
-        format!(
-            "| {} | {} | {components} | {} | {} | {} |\n",
-            case.d,
-            criterion(case),
-            exponent(0),
-            exponent(1),
-            by_quadrature.unwrap_or_default()
-        )
-    };
-    let reasons = |part: fn(&Case) -> &Value| {
+    let mut sections = vec![format!("# {}\n\n{GENERATED}\n\n## Rule and graph\n", entry.name)];
+    sections.extend(
         entry
             .cases
             .iter()
-            .filter_map(move |case| Some(format!("- d = {}: {}.\n", case.d, part(case)["reason"].as_str()?)))
+            .filter(|case| case.d == entry.drawn)
+            .map(|case| fenced(&case.report.description.to_string())),
+    );
+    sections.extend(pictures("graph"));
+    sections.push("## Density\n".to_owned());
+    for Case { d, report, .. } in &entry.cases {
+        sections.push(fenced(&report.density.clone().with_witness(*d <= 3).to_string()));
+        sections.extend(report.estimates_text().map(|text| fenced(&text)));
+    }
+    sections.extend(pictures("density"));
+    sections.push("## Domain of the natural extension\n".to_owned());
+    sections.extend(pictures("domain"));
+    for Case { d, report, .. } in &entry.cases {
+        if let Some(enclosure) = &report.enclosure {
+            sections.push(fenced(&enclosure.to_string()));
+            sections.push(format!(
+                "[The certificate](d{d}-enclosure.json) says nothing about the domain's shape inside these cones.\n"
+            ));
+        }
+    }
+    sections.push(format!(
+        "## Ergodicity, exponents and convergence\n\nExponents are estimates per step, from 10⁸ steps with seed 0, ± their standard errors.\n\n\
+         | d | Fougeron's criterion | ergodic | closed components | λ₁ | λ₂ | λ₂/λ₁ | λ₁ from the density | strong convergence |\n\
+         |---|---|---|---|---|---|---|---|---|\n{}",
+        entry.cases.iter().map(exponents_row).join("")
+    ));
+    let remarks = |case: &Case| {
+        case.report
+            .warnings()
+            .iter()
+            .chain(&case.report.exponents.reason)
+            .map(|remark| format!("- d = {}: {remark}.\n", case.d))
+            .join("")
     };
-    let enclosures = entry.cases.iter().filter_map(|case| {
-        Some(format!(
-            "{}\n[The certificate](d{}-enclosure.json) says nothing about the domain's shape inside these cones.\n",
-            fenced(case.enclosure.as_ref()?),
-            case.d
-        ))
-    });
-    let sections = [
-        format!("# {}\n\n{GENERATED}\n\n## Rule and graph\n\n{}", entry.name, fenced(&entry.description)),
-        pictures("graph"),
-        format!("## Density\n\n{}", entry.cases.iter().map(|case| fenced(&case.statement)).join("\n")),
-        pictures("density"),
-        format!("## Domain of the natural extension\n\n{}", pictures("domain")),
-        enclosures.collect(),
-        format!(
-            "## Ergodicity and exponents\n\nExponents are estimates per step, from 10⁸ steps with seed 0, ± their standard errors.\n\n\
-             | d | Fougeron's criterion | closed components | λ₁ | λ₂ | λ₁ by quadrature |\n|---|---|---|---|---|---|\n{}",
-            entry.cases.iter().map(row).join("")
-        ),
-        reasons(|case| &case.criterion).chain(reasons(|case| &case.exponents)).collect(),
-    ];
+    sections.push(entry.cases.iter().map(remarks).join(""));
     sections.iter().filter(|section| !section.is_empty()).join("\n")
 }

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
 
 /// The root of the workspace.
 pub fn root() -> PathBuf {
@@ -29,33 +28,12 @@ pub fn output(command: &mut Command) -> Result<String> {
 /// The `mcf` binary, which runs in a scratch folder.
 pub struct Mcf {
     binary: PathBuf,
-    pub scratch: tempfile::TempDir,
+    scratch: tempfile::TempDir,
 }
 
 impl Mcf {
     pub fn at(binary: PathBuf) -> Result<Mcf> {
         Ok(Mcf { binary, scratch: tempfile::tempdir()? })
-    }
-
-    /// Builds it in release mode.
-    pub fn build() -> Result<Mcf> {
-        let messages = output(cargo(&root()).args([
-            "build",
-            "--release",
-            "--locked",
-            "--package",
-            "mcf-cli",
-            "--message-format=json-render-diagnostics",
-        ]))?;
-        let binary = messages
-            .lines()
-            .rev()
-            .find_map(|line| Some(PathBuf::from(serde_json::from_str::<Value>(line).ok()?["executable"].as_str()?)));
-        // A copy, as `cargo install` makes, so that a later build cannot change it.
-        let scratch = tempfile::tempdir()?;
-        let copy = scratch.path().join(format!("mcf{}", std::env::consts::EXE_SUFFIX));
-        std::fs::copy(binary.context("cargo built no binary")?, &copy)?;
-        Ok(Mcf { binary: copy, scratch })
     }
 
     /// A command from arguments that are separated by spaces.
@@ -75,17 +53,5 @@ impl Mcf {
             output.status
         );
         Ok(text)
-    }
-
-    pub fn json(&self, arguments: &str, allowed: &[i32]) -> Result<Value> {
-        Ok(serde_json::from_str(&self.text(&format!("{arguments} --format json"), allowed)?)?)
-    }
-
-    pub fn read(&self, name: &str) -> Result<String> {
-        std::fs::read_to_string(self.scratch.path().join(name)).with_context(|| format!("mcf did not write {name}"))
-    }
-
-    pub fn write(&self, name: &str, text: &str) -> Result<()> {
-        Ok(std::fs::write(self.scratch.path().join(name), text)?)
     }
 }

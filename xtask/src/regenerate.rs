@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::programs::{Mcf, root};
+use crate::programs::root;
 use crate::{pages, results};
 
 fn folder() -> PathBuf {
@@ -14,12 +14,12 @@ fn folder() -> PathBuf {
 }
 
 /// Every file of the results, by its path.
-fn generate(mcf: &Mcf) -> Result<BTreeMap<PathBuf, String>> {
-    let compute = |name: &'static str| {
+fn generate() -> Result<BTreeMap<PathBuf, String>> {
+    let mut entries = Vec::new();
+    for (name, dimensions, _) in mcfrac::catalogue() {
         eprintln!("{name}");
-        results::compute(mcf, name).with_context(|| format!("in the entry {name}"))
-    };
-    let entries = mcf_catalogue::names().map(compute).collect::<Result<Vec<_>>>()?;
+        entries.push(results::compute(name, dimensions).with_context(|| format!("in the entry {name}"))?);
+    }
     let mut files = BTreeMap::from([(folder().join("README.md"), pages::table(&entries))]);
     for entry in entries {
         files.insert(folder().join(entry.name).join("README.md"), pages::page(&entry));
@@ -40,13 +40,10 @@ fn differs(path: &Path, text: &str) -> bool {
 }
 
 pub fn write() -> Result<()> {
-    let files = generate(&Mcf::build()?)?;
+    let files = generate()?;
     for (path, text) in files.iter().filter(|(path, text)| differs(path, text)) {
         fs::create_dir_all(path.parent().context("a result is in a folder")?)?;
-        let draft = path.with_extension("part");
-        fs::write(&draft, text)
-            .and_then(|()| fs::rename(&draft, path))
-            .inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        mcfrac::file::write(path, text.as_bytes())?;
     }
     committed(&folder())?.iter().filter(|path| !files.contains_key(*path)).try_for_each(fs::remove_file)?;
     println!("{} files are current; the table is catalogue/results/README.md", files.len());
@@ -54,25 +51,20 @@ pub fn write() -> Result<()> {
 }
 
 pub fn check() -> Result<()> {
-    let (mcf, present) = (Mcf::build()?, committed(&folder())?);
-    let mut faults = Vec::new();
-    for path in present.iter().filter(|path| path.extension().is_some_and(|ending| ending == "json")) {
-        let verified = mcf.command("verify").arg(path).output()?.status.success();
-        faults.extend((!verified).then(|| format!("{} does not verify", path.display())));
+    let (present, files, mut faults) = (committed(&folder())?, generate()?, Vec::new());
+    for path in &present {
+        if !files.contains_key(path) {
+            faults.push(format!("{} is not a result", path.display()));
+        }
+        if path.extension().is_some_and(|ending| ending == "json") && !results::verifies(&mcfrac::file::read(path)?) {
+            faults.push(format!("{} does not verify", path.display()));
+        }
     }
-    let files = generate(&mcf)?;
-    faults.extend(
-        files
-            .iter()
-            .filter(|(path, text)| differs(path, text))
-            .map(|(path, _)| format!("{} differs or is missing", path.display())),
-    );
-    faults.extend(
-        present
-            .iter()
-            .filter(|path| !files.contains_key(*path))
-            .map(|path| format!("{} is not a result", path.display())),
-    );
+    for (path, text) in &files {
+        if differs(path, text) {
+            faults.push(format!("{} differs or is missing", path.display()));
+        }
+    }
     ensure!(faults.is_empty(), "{}\nrun `cargo xtask regenerate`", faults.join("\n"));
     println!("{} files are current, and every certificate verifies", files.len());
     Ok(())

@@ -1,0 +1,123 @@
+//! Whole questions through the front door, from the definition to the answer, with the peak heap:
+//! `cargo bench -p mcf-benches --bench answers [-- FILTER]`.
+
+use std::time::Instant;
+
+use mcfrac::{Algorithm, Evaluation, Plot, Point, Status, Subject};
+use peak_alloc::PeakAlloc;
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+const LANGUAGES: [&str; 2] = ["[(0,0,2),(0,1,0),(1,0,1),(1,1,0),(2,0,2),(2,1,1)]", include_str!("../language.txt")];
+
+/// The best of as many runs as fit in a second.
+fn measure(name: &str, job: impl Fn() -> Status) {
+    if std::env::args().skip(1).any(|filter| !filter.starts_with('-') && !name.contains(&filter)) {
+        return;
+    }
+    let (begin, mut best, mut status) = (Instant::now(), f64::MAX, Status::Undecided);
+    HEAP.reset_peak_usage();
+    while begin.elapsed().as_secs() < 1 {
+        let start = Instant::now();
+        status = job();
+        best = best.min(start.elapsed().as_secs_f64());
+    }
+    let missed = if status == Status::Answered { "" } else { " (not reached)" };
+    println!("| {name} | {:.1} ms{missed} | {:.0} MB |", best * 1e3, HEAP.peak_usage_as_mb());
+}
+
+fn named(name: &str, d: usize) -> Algorithm {
+    Algorithm::named(name, Some(d)).expect("it is in the catalogue")
+}
+
+fn parsed(text: &str) -> Algorithm {
+    Algorithm::parse(text, "case", None).expect("it is a definition")
+}
+
+fn values(algorithm: &Algorithm, points: &[Point], how: &Evaluation) -> Status {
+    algorithm.values(points, how).map_or_else(|error| error.status(), |found| found.status())
+}
+
+fn numerical() {
+    let points: [Point; 3] = [[7, 3].into(), [7, 3, 2].into(), [7, 5, 3, 2].into()];
+    for (name, d, tolerance) in [
+        ("gauss", 1, 1e-12),
+        ("nearest-integer", 1, 1e-12),
+        ("jacobi-perron", 2, 1e-10),
+        ("jacobi-perron", 3, 1e-6),
+        ("arnoux-rauzy-poincare", 2, 1e-4),
+        ("modified-triangle", 3, 1e-4),
+    ] {
+        let point: Point = if name == "jacobi-perron" {
+            points[d - 1].coordinates().iter().rev().cloned().collect::<Vec<_>>().into()
+        } else {
+            points[d - 1].clone()
+        };
+        let how = Evaluation::new().numerical().tolerance(tolerance);
+        measure(&format!("a value of {name}, d = {d}, to {tolerance:e}"), || {
+            values(&named(name, d), std::slice::from_ref(&point), &how)
+        });
+    }
+    for (d, tolerance) in [(1, 1e-12), (2, 1e-4)] {
+        let how = Evaluation::new().at_vertex("0").tolerance(tolerance);
+        measure(&format!("a value of a language, d = {d}, to {tolerance:e}"), || {
+            values(&parsed(LANGUAGES[d - 1]), &points[d - 1..d], &how)
+        });
+    }
+    let grid: Vec<Point> = (0..10_000).map(|k| [400, 220 + k / 100, 100 + k % 100].into()).collect();
+    let how = Evaluation::new().numerical().tolerance(1e-3);
+    measure("10,000 values of arnoux-rauzy-poincare to 1e-3", || {
+        values(&named("arnoux-rauzy-poincare", 2), &grid, &how)
+    });
+    for (subject, name, d) in [
+        (Subject::Density, "jacobi-perron", 2),
+        (Subject::Density, "arnoux-rauzy-poincare", 2),
+        (Subject::Density, "modified-triangle", 3),
+        (Subject::Domain, "modified-triangle", 3),
+    ] {
+        measure(&format!("a plot of the {subject:?} of {name}, d = {d}"), || {
+            named(name, d).plot(subject, &Plot::default()).map_or(Status::Undecided, |_| Status::Answered)
+        });
+    }
+}
+
+fn exact() {
+    macro_rules! cases {
+        ($($file:literal),*) => { [$(($file, include_str!(concat!("../../crates/mcf-cli/tests/cases/", $file)))),*] };
+    }
+    for (file, text) in cases!(
+        "golden.txt",
+        "nearest-integer.ron",
+        "subtract-twice.ron",
+        "backward.ron",
+        "brun-on-a-cone.ron",
+        "matrix-list.txt"
+    ) {
+        measure(&format!("the density of {file}"), || parsed(text).density().status());
+    }
+    measure("10,000 steps of jacobi-perron in a cubic field", || {
+        let orbit = named("jacobi-perron", 2)
+            .algebraic_orbit("t^3 - 4", "1, t, t^2", None, 10_000)
+            .expect("the point is in the field");
+        if orbit.orbit.digits.len() == 10_000 { Status::Answered } else { Status::Undecided }
+    });
+}
+
+fn theorems() {
+    for (name, d) in
+        [("reverse", 2), ("nearest-integer", 1), ("jacobi-perron", 2), ("jacobi-perron", 3), ("jacobi-perron", 4)]
+    {
+        measure(&format!("ergodicity of {name}, d = {d}"), || named(name, d).ergodicity().status());
+    }
+    for (name, d) in [("brun-fast", 2), ("brun-fast", 3), ("brun-fast", 4), ("jacobi-perron", 2)] {
+        measure(&format!("convergence of {name}, d = {d}"), || named(name, d).convergence().status());
+    }
+}
+
+fn main() {
+    println!("| question | time | peak heap |\n|---|--:|--:|");
+    numerical();
+    exact();
+    theorems();
+}

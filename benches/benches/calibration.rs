@@ -1,0 +1,117 @@
+//! How often a numerical density keeps its stated error, and how far it gets on the open graphs of the census:
+//! `cargo bench -p mcf-benches --bench calibration [-- proved|open]`.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use mcf_catalogue::Family;
+use mcf_core::{Limits, System};
+use mcfrac::{Algorithm, Estimate, Evaluation, Point};
+
+fn census(vertices: usize) -> impl Iterator<Item = System> {
+    let family = Family::new(vertices, 3, 2, &Limits::new()).expect("the family is small");
+    (0..family.len()).filter_map(move |index| family.get(index))
+}
+
+fn algorithm(graph: &System) -> Algorithm {
+    Algorithm::parse(&mcf_catalogue::to_ron(graph).expect("it is a win-lose graph"), "graph", None)
+        .expect("it is a definition")
+}
+
+fn estimates(algorithm: &Algorithm, points: &[Point], how: &Evaluation) -> Option<Vec<Estimate>> {
+    Some(algorithm.values(points, how).ok()?.values.iter().map(mcfrac::Value::estimate).collect())
+}
+
+/// The scale's own point as it is printed, or none if the mass is 1.
+fn unit(scale: &str) -> Option<Point> {
+    scale.split_once('(')?.1.split_once(')')?.0.parse().ok()
+}
+
+/// For each point, the numerical value's distance from the proved one, in stated errors.
+fn gaps(algorithm: &Algorithm, mut how: Evaluation, seed: u64) -> Option<(String, Vec<f64>)> {
+    let n = algorithm.dim() + 1;
+    let point =
+        |entries: [i64; 7]| Point::from(entries[..n].iter().map(|&entry| mcfrac::Int::from(entry)).collect::<Vec<_>>());
+    let mut points =
+        vec![point([19, 17, 13, 11, 10, 9, 8]), point([41, 29, 23, 19, 17, 16, 15]), point([70, 30, 20, 9, 5, 3, 2])];
+    let mut numerical = how.clone().numerical().tolerance(1e-2);
+    numerical.seed = seed;
+    let found = algorithm.values(&points, &numerical).ok()?;
+    let (method, scale) = found.numerical.clone()?;
+    points.extend(unit(&scale));
+    (how.normalise, how.tolerance, how.seed) = (points.len() == 3, if n == 2 { 1e-12 } else { 1e-3 }, seed + 1_000);
+    let truth = estimates(algorithm, &points, &how)?;
+    let gap = |(own, exact): (&mcfrac::Value, &Estimate)| {
+        let exact = truth.get(3).map_or(*exact, |unit| exact.divided_by(*unit));
+        (exact.value > 0.0).then(|| (own.to_f64() - exact.value).abs() / own.estimate().error.hypot(exact.error))
+    };
+    let mass = if points.len() == 3 { "finite" } else { "infinite or unknown" };
+    Some((format!("{method} | {mass}"), found.values.iter().zip(&truth).filter_map(gap).collect()))
+}
+
+fn proved() {
+    let entries = mcfrac::catalogue().into_iter().flat_map(|(name, range, _)| {
+        range.take_while(|d| *d <= 5).filter_map(move |d| Algorithm::named(name, Some(d)).ok())
+    });
+    let graphs = (1..=4).flat_map(census).map(|graph| ("census", algorithm(&graph), Evaluation::new().at_vertex("0")));
+    let (mut rows, mut refused) = (BTreeMap::<String, (usize, Vec<f64>)>::new(), 0);
+    for (group, algorithm, how) in
+        entries.map(|own| ("catalogue", own, Evaluation::new())).chain(graphs).filter(|own| own.1.density().is_proved())
+    {
+        let runs: Vec<_> = (0..4).map_while(|seed| gaps(&algorithm, how.clone(), seed)).collect();
+        let Some((kind, _)) = runs.first() else {
+            refused += 1;
+            continue;
+        };
+        let row = rows.entry(format!("{group} | {kind}")).or_default();
+        row.0 += 1;
+        row.1.extend(runs.into_iter().flat_map(|run| run.1));
+    }
+    println!(
+        "| systems | method | mass | count | values | within the error | worst, in errors |\n|---|---|---|--:|--:|--:|--:|"
+    );
+    for (name, (count, gaps)) in rows {
+        let kept = gaps.iter().filter(|gap| **gap <= 1.0).count();
+        println!("| {name} | {count} | {} | {kept} | {:.2} |", gaps.len(), gaps.iter().copied().fold(0.0, f64::max));
+    }
+    println!("{refused} proved systems are not proved ergodic, and get no estimate\n");
+}
+
+/// Every tenth open graph that meets the criterion, with five seconds each.
+fn open() {
+    let holds = |graph: &System| graph.criterion(&Limits::new()).is_ok_and(|found| found.implies_ergodic);
+    let (mut errors, mut slowest) = (Vec::new(), 0.0_f64);
+    for algorithm in census(4)
+        .filter(holds)
+        .map(|graph| algorithm(&graph))
+        .filter(|own| !own.density().is_proved())
+        .step_by(10)
+        .take(100)
+    {
+        let (start, algorithm) = (Instant::now(), algorithm.within(Limits::new().with_timeout(Duration::from_secs(5))));
+        let found = estimates(
+            &algorithm,
+            &[[1, 1, 1].into(), [7, 3, 2].into()],
+            &Evaluation::new().at_vertex("0").numerical().tolerance(1e-3),
+        );
+        errors.push(found.map_or(1.0, |found| found.iter().map(|own| own.error / own.value).fold(0.0, f64::max)));
+        slowest = slowest.max(start.elapsed().as_secs_f64());
+    }
+    let within = |bound: f64| errors.iter().filter(|error| **error <= bound).count();
+    println!(
+        "of {} open graphs, {} reach 1e-2 and {} reach 1e-3; the slowest took {slowest:.1} s",
+        errors.len(),
+        within(1e-2),
+        within(1e-3)
+    );
+}
+
+fn main() {
+    let skips = |name: &str| std::env::args().any(|argument| argument == name);
+    if !skips("open") {
+        proved();
+    }
+    if !skips("proved") {
+        open();
+    }
+}
