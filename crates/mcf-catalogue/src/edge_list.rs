@@ -7,11 +7,11 @@ use itertools::Itertools;
 use mcf_core::graph::win_lose::COUNTED_FROM_ONE;
 use mcf_core::limits::MAX_VERTICES;
 use mcf_core::{Place, System};
-use rustc_hash::FxHashSet;
 
 use crate::Error;
 use crate::labels::Labels;
 use crate::lexer::Lexer;
+use crate::numbering::Numbering;
 
 /// How to read the three parts of an edge in a bare list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,7 +128,7 @@ pub(crate) fn read(text: &str) -> Result<EdgeList, Error> {
     // A first bracket opens the list unless it opens the first edge.
     let opens_edge = lexer.clone().nth(1).is_some_and(|second| !["(", "[", "]", ")"].contains(&second.text));
     let bracketed = !opens_edge && lexer.accept(&["[", "(", "{"]).is_some();
-    let mut sources: FxHashSet<Cow<str>> = FxHashSet::default();
+    let mut sources = Numbering::default();
     while let Some(opening) = lexer.accept(&["(", "["]) {
         let first = word(&mut lexer)?;
         lexer.expect(&[","])?;
@@ -138,7 +138,7 @@ pub(crate) fn read(text: &str) -> Result<EdgeList, Error> {
         lexer.accept(&[","]);
         lexer.expect(&[if opening.text == "(" { ")" } else { "]" }])?;
         lexer.accept(&[","]);
-        if sources.insert(first) && sources.len() > MAX_VERTICES {
+        if sources.number(first) >= MAX_VERTICES {
             return Err(lexer.error(opening.offset, too_many_vertices()));
         }
     }

@@ -22,6 +22,7 @@ mod generators;
 mod labels;
 mod lexer;
 mod matrix_list;
+mod numbering;
 mod ron_form;
 mod ron_text;
 

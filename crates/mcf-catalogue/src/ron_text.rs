@@ -6,7 +6,6 @@
 use mcf_core::Place;
 use mcf_core::limits::MAX_VERTICES;
 use ron::extensions::Extensions;
-use rustc_hash::FxHashSet;
 
 use crate::lexer::{Kind, Lexer, Token};
 use crate::ron_form::Form;
@@ -87,10 +86,10 @@ fn check_size(text: &str) -> Result<(), Error> {
         return Ok(());
     }
     let Some(start) = locate(text, &[Step::Field("edges")]) else { return Ok(()) };
-    let mut sources: FxHashSet<&str> = FxHashSet::with_capacity_and_hasher(MAX_VERTICES + 1, rustc_hash::FxBuildHasher);
+    let mut sources = crate::numbering::Numbering::default();
     let (mut depth, mut opened) = (0, false);
     for token in Lexer::for_ron(&text[start..]) {
-        if opened && sources.insert(token.text.trim_matches('"')) && sources.len() > MAX_VERTICES {
+        if opened && sources.number(token.text.trim_matches('"').into()) >= MAX_VERTICES {
             return Err(Error::at(text, start + token.offset, edge_list::too_many_vertices()));
         }
         opened = depth == 1 && token.text == "(";

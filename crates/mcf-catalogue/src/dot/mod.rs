@@ -51,15 +51,18 @@ struct Reader<'a> {
     words: Words<'a>,
     strict: bool,
     ids: Vec<Cow<'a, str>>,
-    numbers: FxHashMap<Cow<'a, str>, usize>,
+    numbers: crate::numbering::Numbering<'a>,
     node_labels: FxHashMap<usize, Rc<str>>,
     subgraphs: Vec<Subgraph>,
     named: FxHashMap<(usize, Cow<'a, str>), usize>,
     /// The subgraphs that are open, from the root.
     open: Vec<usize>,
     edges: Vec<Edge>,
-    known: FxHashMap<((usize, usize), Option<Cow<'a, str>>), usize>,
+    known: FxHashMap<Identity<'a>, usize>,
 }
+
+/// The ends of an edge, and its key.
+type Identity<'a> = ((usize, usize), Option<Cow<'a, str>>);
 
 pub(crate) fn read(text: &str) -> Result<EdgeList, Error> {
     let mut words = Words::new(text)?;
@@ -76,7 +79,7 @@ pub(crate) fn read(text: &str) -> Result<EdgeList, Error> {
         words,
         strict,
         ids: Vec::new(),
-        numbers: FxHashMap::default(),
+        numbers: Default::default(),
         node_labels: FxHashMap::default(),
         subgraphs: vec![Subgraph::default()],
         named: FxHashMap::default(),
@@ -184,10 +187,10 @@ impl<'a> Reader<'a> {
     fn nodes(&mut self, mut id: Cow<'a, str>) -> Result<End, Error> {
         let mut nodes = Vec::new();
         loop {
-            let node = *self.numbers.entry(id).or_insert_with_key(|id| {
-                self.ids.push(id.clone());
-                self.ids.len() - 1
-            });
+            let node = self.numbers.number(id.clone());
+            if node == self.ids.len() {
+                self.ids.push(id);
+            }
             if self.ids.len() > MAX_VERTICES {
                 return Err(self.words.error(self.words.offset, edge_list::too_many_vertices()));
             }
