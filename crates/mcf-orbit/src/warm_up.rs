@@ -76,10 +76,13 @@ pub(crate) fn warm_up<'a>(
         run(&mut block, 256, 1, limits)?;
         let spread =
             |Growth { logs, .. }: &Growth| logs[0].abs().max(logs[0] - logs[logs.len() - 1]) / (256 * LANES) as f64;
-        let window = ((DRIFT / block.take_growth().iter().map(spread).sum::<f64>()) as usize).clamp(1, MAX_WINDOW);
+        let mut window = ((DRIFT / block.take_growth().iter().map(spread).sum::<f64>()) as usize).clamp(1, MAX_WINDOW);
         let mut segments = Vec::new();
         for index in 0..SEGMENTS {
-            block.restarts *= u64::from(index >= SEGMENTS / 2);
+            // Where large digits are common, an average window is too long.
+            if index <= SEGMENTS / 2 && std::mem::take(&mut block.restarts) > 0 {
+                window = (2 * window / 3).max(1);
+            }
             run(&mut block, segment, window, limits)?;
             segments.push(block.take_growth());
         }

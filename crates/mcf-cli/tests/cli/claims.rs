@@ -125,6 +125,7 @@ fn new_rules_and_return_sets_have_their_published_exponents() {
         ("baladi-nogueira-b.ron", [1.2867, -0.4825]),
         ("baladi-nogueira-b", [1.2867, -0.4825]),
         ("triangle-return-set.ron", [1.09614, 0.3443]),
+        ("modified-triangle --dim 5", [0.4805, 0.1067]),
     ] {
         assert!(is_near(&shell.json(&format!("mcf lyapunov {system} --steps 3e6"), 0), &exponents, 3e-4), "{system}");
     }

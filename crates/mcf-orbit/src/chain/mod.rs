@@ -105,10 +105,10 @@ impl<'a> DualChain<'a> {
         Ok(DualChain { model: Model::new(system, component)?, tolerance, seed, quorum: 1.0, effort: 1.0 })
     }
 
-    /// For a picture: nine answers in ten have to reach the tolerance, within half the budget.
+    /// For a picture: nine answers in ten have to reach the tolerance, within a smaller budget.
     #[must_use]
     pub fn for_picture(self) -> DualChain<'a> {
-        DualChain { quorum: 0.9, effort: 0.3, ..self }
+        DualChain { quorum: 0.9, effort: 0.9, ..self }
     }
 
     /// The value of the first probe of each pair over that of the second. The error is 3.5 standard errors of 64 runs.

@@ -101,13 +101,13 @@ fn duel<S: Simd, const N: usize>(
         (&S::as_simd_u64s(states).0[..Bank::<S>::WIDTH], &mut S::as_mut_simd_u64s(losers).0[..Bank::<S>::WIDTH]);
     let (zero, far) = (simd.splat_f64s(0.0), simd.splat_f64s(f64::MAX));
     let (mut points, mut duals) = ([bank.get(0); N], [bank.get(0); N]);
-    for k in 0..N {
-        points[k] = bank.get(k);
+    for (k, point) in points.iter_mut().enumerate() {
+        *point = bank.get(k);
     }
     // The point goes last, since it decides for all.
     for vector in (1..vectors).rev() {
-        for k in 0..N {
-            duals[k] = bank.get(vector * N + k);
+        for (k, dual) in duals.iter_mut().enumerate() {
+            *dual = bank.get(vector * N + k);
         }
         each!(i, {
             let (mut labelled, mut least, mut loser, mut total) =

@@ -188,9 +188,9 @@ fn scale<S: Simd>(simd: S, bank: &Bank<S>, names: std::ops::Range<usize>, factor
 #[inline(always)]
 fn inner<S: Simd>(simd: S, bank: &Bank<S>, n: usize, vectors: [usize; 2], target: usize) {
     let sum = bank.get(target);
-    each!(i, {
-        sum[i].set(simd.splat_f64s(0.0));
-    });
+    for part in sum {
+        part.set(simd.splat_f64s(0.0));
+    }
     for k in 0..n {
         let (a, b) = (bank.get(vectors[0] * n + k), bank.get(vectors[1] * n + k));
         each!(i, {
