@@ -93,25 +93,42 @@ def ratios(automaton: Any, theirs: Any, ours: mcfrac.Density, d: int) -> list[fl
     ]
 
 
+def prove_rule() -> mcfrac.Density:
+    """Brun's map as our users write it."""
+    density = mcfrac.rule("x0 = x0 - x1", sorted=True, dim=3).density()
+    if density.status != "proved":
+        sys.exit(str(density))
+    return density
+
+
+def row(name: str, automaton: Any, d: int, theirs: tuple[float, Any], job: Callable[[], mcfrac.Density]) -> float:
+    """Times our side, checks it against theirs, and prints the ratio."""
+    seconds, ours = timed(job, 301)
+    found = ratios(automaton, theirs[1], ours, d)
+    if not all(math.isclose(ratio, found[0], rel_tol=1e-9) for ratio in found):
+        sys.exit(f"the densities of {name} differ: {found}")
+    print(f"| {name}, d = {d} | {theirs[0]:.2f} s | {seconds * 1e3:.2f} ms | {theirs[0] / seconds:,.0f} |", flush=True)
+    return theirs[0] / seconds
+
+
 def densities() -> None:
     """Both start from the same automaton."""
-    badic = importlib.import_module("badic")
-    cases = [
-        (f"{name} graph", d, badic.DetAutomaton(shuffled_edges(name, d), i=0, avoidDiGraph=True), 3)
-        for name, d in GRAPHS
-    ]
+    badic, gains = importlib.import_module("badic"), []
+    automata = [badic.DetAutomaton(shuffled_edges(name, d), i=0, avoidDiGraph=True) for name, d in GRAPHS]
     # The first call loads Maxima, and is not timed.
-    cases[0][2].invariant_density()
-    gains = []
+    automata[0].invariant_density()
     print("| density | badic | mcfrac | ratio |\n|---|--:|--:|--:|")
-    for name, d, automaton, runs in [*cases, ("brun map", 3, badic.dag.Brun(4), 1)]:
-        (slow, theirs), (fast, ours) = timed(automaton.invariant_density, runs), timed(partial(prove, automaton), 101)
-        found = ratios(automaton, theirs, ours, d)
-        if not all(math.isclose(ratio, found[0], rel_tol=1e-9) for ratio in found):
-            sys.exit(f"the densities of {name} differ: {found}")
-        gains.append(slow / fast)
-        print(f"| {name}, d = {d} | {slow:.2f} s | {fast * 1e3:.2f} ms | {slow / fast:,.0f} |", flush=True)
-    print(f"| geometric mean | | | {statistics.geometric_mean(gains):,.0f} |")
+    for (name, d), own in zip(GRAPHS, automata, strict=True):
+        gains.append(row(f"{name} graph", own, d, timed(own.invariant_density, 3), partial(prove, own)))
+    brun = badic.dag.Brun(4)
+    theirs = timed(brun.invariant_density, 1)
+    jobs: dict[str, Callable[[], mcfrac.Density]] = {
+        "badic's 12 matrices": partial(prove, brun),
+        "a sorted rule": prove_rule,
+    }
+    for name, job in jobs.items():
+        last = row(f"brun map from {name}", brun, 3, theirs, job)
+        print(f"| geometric mean of that and the five graphs | | | {statistics.geometric_mean([*gains, last]):,.0f} |")
 
 
 def exponents() -> None:

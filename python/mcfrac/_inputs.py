@@ -1,14 +1,15 @@
 """What users already hold, as the text of a definition. Other packages' objects are known by their methods."""
 
+import contextlib
 import operator
 import re
+import warnings
 from collections.abc import Mapping
-from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
 from ._errors import DefinitionError
-from ._numbers import exact, listed
+from ._numbers import LARGEST, exact, listed
 
 Matrix = list[list[int]]
 Branch = tuple[list[str], list[list[str]]]
@@ -29,28 +30,35 @@ def _is_matrix(label: Any) -> bool:
 
 def matrix(given: Any) -> Matrix:
     """The rows of a matrix of lists, NumPy, SymPy or Sage."""
+    if hasattr(given, "nrows") and hasattr(given, "list"):
+        flat, width = given.list(), given.ncols()
+        given = [flat[start : start + width] for start in range(0, len(flat), width or 1)]
     rows = given.tolist() if hasattr(given, "tolist") else given
+    with contextlib.suppress(TypeError):
+        if whole := [list(map(operator.index, row)) for row in rows]:
+            return [[entry if abs(entry) < LARGEST else exact(entry).numerator for entry in row] for row in whole]
     entries = [[exact(entry) for entry in listed(row, "a row of a matrix")] for row in listed(rows, "a matrix")]
     if not entries or any(entry.denominator != 1 for row in entries for entry in row):
         raise DefinitionError(f"a matrix has rows of integers, not {given!r:.80}")
     return [[entry.numerator for entry in row] for row in entries]
 
 
-def _determinant(rows: Matrix) -> int:
-    rest, product = [[Fraction(entry) for entry in row] for row in rows], Fraction(1)
-    while rest:
-        index = next((index for index, row in enumerate(rest) if row[0]), None)
+def _inverse(rows: Matrix) -> tuple[Matrix, int]:
+    """The inverse as a matrix over a denominator, which is 0 if there is none. The divisions are exact (Bareiss)."""
+    n, last = len(rows), 1
+    rest = [row + [int(i == j) for j in range(n)] for i, row in enumerate(rows)]
+    for k in range(n):
+        index = next((index for index in range(k, n) if rest[index][k]), None)
         if index is None:
-            return 0
-        pivot = rest.pop(index)
-        product *= -pivot[0] if index % 2 else pivot[0]
-        rest = [[a - b * row[0] / pivot[0] for a, b in zip(row[1:], pivot[1:], strict=True)] for row in rest]
-    return product.numerator
-
-
-def _normal(vectors: Matrix) -> list[int]:
-    """The form whose value at x is the determinant of x and these n - 1 vectors."""
-    return [(-1) ** i * _determinant([row[:i] + row[i + 1 :] for row in vectors]) for i in range(len(vectors) + 1)]
+            return [], 0
+        rest[k], rest[index] = rest[index], rest[k]
+        pivot = rest[k]
+        rest = [
+            row if row is pivot else [(pivot[k] * a - row[k] * b) // last for a, b in zip(row, pivot, strict=True)]
+            for row in rest
+        ]
+        last = pivot[k]
+    return [[entry if last > 0 else -entry for entry in row[n:]] for row in rest], abs(last)
 
 
 def _dot(form: list[int], vector: list[int]) -> int:
@@ -62,23 +70,33 @@ def _columns(rows: Matrix) -> Matrix:
 
 
 def _linear(form: list[int]) -> str:
-    return " + ".join(f"({weight})*x{i}" for i, weight in enumerate(form) if weight)
+    terms = (f"{'-' if weight < 0 else '+'} {abs(weight)}*x{i}" for i, weight in enumerate(form) if weight)
+    return " ".join(terms).removeprefix("+ ")
+
+
+def _walls(rays: Matrix) -> Matrix:
+    """The forms that are non-negative on the cone of `rays`, and vanish on a facet."""
+    forms = (form for simplex in combinations(rays, len(rays[0])) for form in _inverse(_columns(list(simplex)))[0])
+    return [form for form in forms if len(rays) == len(form) or all(_dot(form, ray) >= 0 for ray in rays)]
+
+
+def _image(step: Matrix, cone: Matrix) -> Matrix:
+    return [[_dot(row, ray) for row in step] for ray in _columns(cone)]
+
+
+def _keeps(steps: list[Matrix], cone: Matrix) -> bool:
+    return all(_dot(wall, ray) >= 0 for wall in _walls(_columns(cone)) for step in steps for ray in _image(step, cone))
 
 
 def _piece(step: Matrix, rays: Matrix) -> Branch:
     """The branch that applies the inverse of `step` on the cone of `rays`."""
-    n, columns, when, then = len(step), _columns(step), [], []
-    if any(len(vector) != n for vector in step + rays) or not _determinant(step):
-        raise DefinitionError(f"{step} is not an invertible matrix of the size of its cone")
-    for face in combinations(rays, n - 1):
-        form = _normal(list(face))
-        signs = {value > 0 for value in (_dot(form, ray) for ray in rays) if value}
-        if len(signs) == 1:
-            when.append(f"{_linear(form)} {'>' if signs.pop() else '<'} 0")
-    for i in range(n):
-        form = _normal(columns[:i] + columns[i + 1 :])
-        then.append(f"x{i} = ({_linear(form)})/({_dot(form, columns[i])})")
-    return list(dict.fromkeys(when)), [then]
+    if any(len(vector) != len(step) for vector in step + rays):
+        raise DefinitionError(f"{step} is not a square matrix of the size of its cone")
+    (inverse, below), walls = _inverse(step), _walls(rays)
+    if not below or not walls:
+        raise DefinitionError(f"{step} is singular, or its cone has no interior")
+    when = dict.fromkeys(f"{_linear(wall)} > 0" for wall in walls if min(wall) < 0)
+    return list(when), [[f"x{i} = ({_linear(row)})/{below}" for i, row in enumerate(inverse)]]
 
 
 def loops(given: Any, cone: Any) -> str | list[Branch]:
@@ -86,8 +104,12 @@ def loops(given: Any, cone: Any) -> str | list[Branch]:
     if hasattr(given, "gens") and hasattr(given, "cone_dict"):
         steps = [(matrix(step), matrix(given.cone(letter))) for letter, step in given.gens().items()]
         if any(sorted(_columns(own)) != sorted(_columns(steps[0][1])) for _, own in steps):
-            return [_piece(step, [[_dot(row, ray) for row in step] for ray in _columns(own)]) for step, own in steps]
+            return [_piece(step, _image(step, own)) for step, own in steps]
         given, cone = [step for step, _ in steps], steps[0][1]
+        # slabbe 0.8.0 gives Sorted_Brun the cone of the opposite order.
+        if not _keeps(given, cone) and _keeps(given, cone[::-1]):
+            warnings.warn("the cocycle's matrices keep its cone only with the coordinates reversed", stacklevel=3)
+            cone = cone[::-1]
     members = [matrix(own) for own in listed(given.values() if isinstance(given, Mapping) else given, "matrices")]
     if not members:
         raise DefinitionError("there are no matrices")
