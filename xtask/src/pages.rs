@@ -57,8 +57,8 @@ fn table_row(name: &str, Case { d, report, gap }: &Case) -> String {
 pub fn table(entries: &[Entry]) -> String {
     format!(
         "# Results for the catalogue\n\n{GENERATED}\n\n\
-         Each formula is proved, and its method links to its certificate. \"Open\" means that a density is proved to exist and has\n\
-         no known formula; its page gives values. \"Unknown\" means that none is known to exist. Supports, matrices and pictures\n\
+         Each formula is proved, and its method links to its certificate. \"Open\" means that a density is proved to exist, and mcf\n\
+         finds no formula; its page gives values. \"Unknown\" means that none is known to exist. Supports, matrices and pictures\n\
          are on each algorithm's page; for `rauzy` the density is that at the reversal. The mass and the entropy are numerical\n\
          estimates; where the mass is blank, the entropy holds if it is finite. The gap is the largest one between the density and\n\
          a cell of a seeded histogram of 2·10⁶ points, in errors.\n\n\

@@ -101,9 +101,7 @@ pub fn from_facets_within(forms: Vec<Vector>, max_rays: usize) -> Option<Cone> {
     let n = forms.first().map(Vec::len).filter(|&n| n >= 2 && forms.iter().all(|form| form.len() == n))?;
     let mut cone = DoubleDescription::new(n);
     for form in forms {
-        if cone.cut_within(form, max_rays).is_none() {
-            return None;
-        }
+        cone.cut_within(form, max_rays)?;
     }
     (cone.lines().is_empty() && cone.is_solid()).then(|| Cone::new(cone.rays().cloned().collect(), cone.facets()))
 }

@@ -34,6 +34,9 @@ struct Local {
     forms: [Vec<Ball>; 2],
 }
 
+/// The two deviations at the corners, and the weights of the numerators by the powers of those.
+type Expansion = ([Vec<Ball>; 2], Vec<Vec<Vec<Ball>>>);
+
 struct Cell {
     /// V itself, whose denominator is 1.
     own: Bernstein,
@@ -250,7 +253,7 @@ impl Proof<'_> {
 
     /// The deviations δ_base and δ_unit of the two forms from their values at the centre; and for each power e and each
     /// j ≤ e, the weight of each numerator in the coefficient of δ_base^(e − j)·δ_unitʲ.
-    fn expansion(&self, family: &Local, knots: &[Knot]) -> Option<([Vec<Ball>; 2], Vec<Vec<Vec<Ball>>>)> {
+    fn expansion(&self, family: &Local, knots: &[Knot]) -> Option<Expansion> {
         let order = self.claim.order;
         let centre = |form: &[Ball]| {
             form.iter().try_fold(Ball::ZERO, |sum, value| sum.plus(*value))?.scaled(1, form.len() as i64)

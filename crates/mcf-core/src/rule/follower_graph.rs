@@ -53,10 +53,13 @@ impl Rule {
         let mut edges: Vec<MatrixEdge> = Vec::new();
         let mut source = 0;
         'growth: while let Some(follower) = followers.get(source) {
-            for Move { cone: part, forward, next: phase } in self
-                .moves(follower.0, &follower.1)
-                .ok_or_else(|| Undecided::new("a step of the rule has too many linear pieces, or rays of one"))?
-            {
+            for Move { cone: part, forward, next: phase } in self.moves(follower.0, &follower.1).ok_or_else(|| {
+                Undecided::new(format!(
+                    "a step of the rule is past the limit of {} linear pieces, or of {} rays of one",
+                    crate::limits::MAX_BRANCHES,
+                    crate::limits::MAX_RAYS
+                ))
+            })? {
                 limits.advance(1)?;
                 let backward = matrix::primitive(forward.scaled_inverse().expect("branches are invertible").0);
                 let image = cone::image(&part, &forward, &backward);

@@ -315,11 +315,7 @@ impl Algorithm {
             error = errors.get(errors.len() * 9 / 10).copied().unwrap_or(0.0);
             Ok::<_, Error>(values.iter().map(|own| own.value).collect())
         })?;
-        Ok(format!(
-            "an estimate ({}), to {:.0e} at 9 points in 10",
-            numerical.method(),
-            libm::exp10(libm::ceil(libm::log10(error.max(1e-12))))
-        ))
+        Ok(format!("an estimate ({}), to {:.0e} at 9 points in 10", numerical.method(), rounded_up(error.max(1e-12))))
     }
 
     fn histogram_density(
@@ -345,6 +341,12 @@ impl Algorithm {
             "a histogram (numerical)"
         })
     }
+}
+
+/// The next number with one significant digit.
+fn rounded_up(value: f64) -> f64 {
+    let unit = libm::exp10(libm::floor(libm::log10(value)));
+    libm::ceil(value / unit) * unit
 }
 
 /// The nearest points with the denominator 2³⁶.

@@ -14,6 +14,9 @@ use crate::{
 /// The relative error of a report's estimates.
 const TOLERANCE: f64 = 1e-3;
 
+/// Points, with the estimates there.
+type Samples = (Vec<Point>, Result<Answer<Values>, Error>);
+
 /// The answers to every question. Its text is a self-contained page of HTML.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -23,7 +26,7 @@ pub struct Report {
     /// The proved density, or why there is none.
     pub density: Answer<Density>,
     /// Where there is none, estimates at a few points, or why there are none of those either.
-    pub estimates: Option<(Vec<Point>, Result<Answer<Values>, Error>)>,
+    pub estimates: Option<Samples>,
     /// The mass, the entropy and the frequencies.
     pub statistics: Answer<Statistics>,
     /// The domain, if the definition has cones that are to enclose it.
@@ -96,7 +99,7 @@ impl Algorithm {
     }
 
     /// The numerical density at three points of the first absorbing cone.
-    fn sample_values(&self, mut how: Evaluation) -> (Vec<Point>, Result<Answer<Values>, Error>) {
+    fn sample_values(&self, mut how: Evaluation) -> Samples {
         let mut points = Vec::new();
         if let Ok(numerical) = self.numerical(true, how.tolerance) {
             let (vertex, centre) = numerical.reference(&numerical.parts[0]);
@@ -152,7 +155,7 @@ impl Report {
 
     fn summary(&self) -> Vec<(&'static str, String)> {
         let density = match self.density_status() {
-            "open" => "open: it exists, and no formula is known".to_owned(),
+            "open" => "open: it exists, and no formula was found".to_owned(),
             other => other.to_owned(),
         };
         let ergodic = match self.ergodicity.ergodic() {

@@ -96,8 +96,8 @@ fn combinations(
     lists: &[&[Case]],
     known: &[Vector],
     length: usize,
-) -> Result<Vec<(Vec<Test>, Vec<Affine>)>, Error> {
-    let mut found: Vec<(Vec<Test>, Vec<Affine>)> = starts.into_iter().map(|tests| (tests, Vec::new())).collect();
+) -> Result<Vec<Combination>, Error> {
+    let mut found: Vec<Combination> = starts.into_iter().map(|tests| (tests, Vec::new())).collect();
     if found.len() > 1 {
         found.retain(|(tests, _)| pruned(tests, known, length).is_some());
     }
@@ -313,3 +313,6 @@ fn after_reduction(values: &[Vec<Case>], bounds: &[(usize, [Vector; 2])]) -> Res
     }
     Ok(stages)
 }
+
+/// One case of each of several values: where they all hold, and the values there.
+type Combination = (Vec<Test>, Vec<Affine>);
