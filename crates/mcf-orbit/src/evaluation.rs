@@ -14,6 +14,7 @@ use crate::word_sum::Words;
 pub struct Evaluator<'a> {
     density: &'a Density,
     tolerance: f64,
+    effort: u64,
 }
 
 fn refused(error: mcf_core::Error) -> Undecided {
@@ -23,12 +24,17 @@ fn refused(error: mcf_core::Error) -> Undecided {
 impl<'a> Evaluator<'a> {
     /// With a relative tolerance of 5·10⁻⁵.
     pub fn new(density: &'a Density) -> Evaluator<'a> {
-        Evaluator { density, tolerance: 5e-5 }
+        Evaluator { density, tolerance: 5e-5, effort: u64::MAX }
     }
 
     /// Sets the relative error to aim for.
     pub fn tolerance(self, tolerance: f64) -> Evaluator<'a> {
         Evaluator { tolerance, ..self }
+    }
+
+    /// About the most words to follow for one value, whether or not that reaches the tolerance.
+    pub fn effort(self, effort: u64) -> Evaluator<'a> {
+        Evaluator { effort, ..self }
     }
 
     /// As [`Density::vertex_value`].
@@ -47,7 +53,7 @@ impl<'a> Evaluator<'a> {
         if !factor.is_normal() {
             return Err(Undecided::new(format!("the density at {point} is outside the range of doubles")));
         }
-        Ok(words.value(start, &x, self.tolerance, limits)?.scaled(factor))
+        Ok(words.value(start, &x, (self.tolerance, self.effort), limits)?.scaled(factor))
     }
 
     /// As [`Density::value`].

@@ -62,9 +62,10 @@ impl<'a> Words<'a> {
         &self,
         state: usize,
         x: &[f64],
-        tolerance: f64,
+        (tolerance, effort): (f64, u64),
         limits: &Limits,
     ) -> Result<Estimate, Undecided> {
+        let limits = &limits.nested(None);
         let (start, mut threshold, mut fineness) =
             (Word { state, x: x.to_vec(), bound: self.bound(state, x), weight: 1.0 }, 1e-2, 1e-2);
         loop {
@@ -76,6 +77,7 @@ impl<'a> Words<'a> {
             let error = STANDARD_ERRORS * mean.error + undecided + threshold / 8.0;
             if error <= tolerance * mean.value
                 || fineness < 1e-6
+                || limits.progress() > effort / 4
                 || threshold < 1e-200
                 || undecided > tolerance * mean.value
             {

@@ -83,6 +83,8 @@ struct Run<'a> {
     walker: Walker,
     tally: Tally<'a>,
     random: Random,
+    /// The boxes of the whole simplex for each one that dual vectors are seen to fall in.
+    spread: f64,
 }
 
 struct Nowhere;
@@ -163,11 +165,15 @@ impl<'a> DualChain<'a> {
         limits: &Limits,
     ) -> Result<(Vec<Estimate>, bool), Undecided> {
         let (model, kernels, mut seeds) = (&self.model, self.kernels(probes)?, Random::new(self.seed, 0));
+        // Some of the time is left for what the caller has yet to do.
+        let limits =
+            &limits.remaining().into_iter().fold(limits.clone(), |limits, left| limits.with_timeout(left.mul_f64(0.9)));
         let most = kernels.iter().map(Vec::len).max().unwrap_or(0);
         let start = |_| Run {
             walker: Walker::new(model, Random::new(seeds.bits(), 0)),
             tally: Tally::new(&kernels, probes.len()),
             random: Random::new(seeds.bits(), 0),
+            spread: 8.0,
         };
         let mut runs = (0..RUNS).map(start).collect_vec();
         runs.par_iter_mut().for_each(|run| {
@@ -216,7 +222,7 @@ impl<'a> DualChain<'a> {
                 return Ok((answers, runs.iter().any(|run| run.walker.lingers)));
             }
             round = (needed - done)
-                .clamp(done / 8, 6 * done)
+                .clamp(done / 8, if most > DIRECT_KERNELS { done } else { 6 * done })
                 .min(budget - done)
                 .min(budgets[0] / if most > DIRECT_KERNELS { 1 } else { 4 });
         }
@@ -234,7 +240,7 @@ impl Run<'_> {
     ) -> Result<(), Undecided> {
         // A box costs about as much as an edge for each twenty kernels.
         let boxes = (6.0 * work as f64 / most as f64).clamp(30.0, 30_000.0);
-        let mut thinned = Thinned::new(kernels, model.system.coordinates(), boxes, &mut self.random);
+        let mut thinned = Thinned::new(kernels, model.system.coordinates(), boxes * self.spread, &mut self.random);
         let mut finished = Ok(());
         for start in (0..work).step_by(STRETCH as usize) {
             finished = limits.advance(STRETCH.min(work - start));
@@ -247,7 +253,8 @@ impl Run<'_> {
                 self.walker.run(model, STRETCH.min(work - start), &mut self.tally)
             }
         }
-        thinned.pour(&mut self.tally);
+        let poured = thinned.pour(&mut self.tally);
+        self.spread = (self.spread * (boxes / poured.max(1.0)).min(30.0)).min(1e4);
         self.tally.finish();
         finished
     }

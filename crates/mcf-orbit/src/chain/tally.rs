@@ -140,12 +140,14 @@ impl<'a> Thinned<'a> {
         Thinned { kernels, n: n as i32, fineness, boxes: FxHashMap::default(), kept: Vec::new(), random }
     }
 
-    pub(super) fn pour(&self, tally: &mut Tally) {
+    /// Hands the kernels on, and returns their number.
+    pub(super) fn pour(&self, tally: &mut Tally) -> f64 {
         let mut rest = self.kept.as_slice();
         while let [node, rays, weight, others @ ..] = rest {
             tally.add(*node as usize, &others[..*rays as usize], *weight);
             rest = &others[*rays as usize..];
         }
+        self.boxes.len() as f64
     }
 }
 

@@ -16,6 +16,10 @@ use mcf_orbit::{Evaluator, Probe};
 use super::{Goal, Part};
 use crate::{Estimate, Point, Rational};
 
+/// With d ≥ 2 and so few points, following this many words from each is tried before the dual chain.
+const FEW_POINTS: usize = 8;
+const WORDS: u64 = 40_000_000;
+
 /// The values of `density` at points of vertices, which are inside their cones and at no pole of a merged density.
 pub(crate) fn values(
     density: &Density,
@@ -75,6 +79,17 @@ fn of_cover(
     {
         let evaluator = Evaluator::new(density).tolerance(goal.tolerance.max(1e-7) / 2.0);
         return asked.iter().map(|&(vertex, point)| evaluator.vertex_value(vertex, point, limits)).collect();
+    }
+    if kept.len() > 2 && asked.len() <= FEW_POINTS {
+        let evaluator = Evaluator::new(density).tolerance(goal.tolerance).effort(WORDS);
+        let reached = |value: &Estimate| value.is_within(goal.tolerance);
+        let values = asked
+            .iter()
+            .map_while(|&(vertex, point)| evaluator.vertex_value(vertex, point, limits).ok().filter(reached))
+            .collect_vec();
+        if values.len() == asked.len() {
+            return Ok(values);
+        }
     }
     let part = Part::new(&graph, &graph.vertices().collect_vec(), false, goal.tolerance, limits)?;
     let (mut probes, mut pairs) = (Vec::new(), Vec::new());
