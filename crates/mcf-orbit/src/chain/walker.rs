@@ -65,9 +65,10 @@ fn through_fan<const N: usize>(fan: &Fan, b: &mut [f64; N], uniform: f64) -> (us
         }
     }
     let masses: [f64; FAN] = std::array::from_fn(|lane| fan.volumes[lane] / products[lane]);
-    let [a, b2, c, d] = [0, 2, 4, 6].map(|lane| masses[lane] + masses[lane + 1]);
-    let (half, total) = (a + b2, (a + b2) + (c + d));
-    let ends = [masses[0], a, a + masses[2], half, half + masses[4], half + c, half + (c + masses[6])];
+    let pair = |lane: usize| masses[lane] + masses[lane + 1];
+    let (first, second, third, fourth) = (pair(0), pair(2), pair(4), pair(6));
+    let (half, total) = (first + second, (first + second) + (third + fourth));
+    let ends = [masses[0], first, first + masses[2], half, half + masses[4], half + third, half + (third + masses[6])];
     let chosen = ends.iter().filter(|&&end| end < uniform * total).count() % FAN;
     *b = std::array::from_fn(|row| images[row][chosen]);
     (chosen, masses[chosen] >= LIKELY * total, 1.0 / total)
@@ -181,7 +182,9 @@ impl Walker {
             (done, steps) = (done + 1, steps + u32::from(arrow.ends_step));
             if !(1e-12..1e12).contains(&size) {
                 self.growth += libm::log(size);
-                b = b.map(|entry| (entry / size).max(1e-40));
+                for entry in &mut b {
+                    *entry = (*entry / size).max(1e-40);
+                }
             }
         }
         self.b.copy_from_slice(&b);
