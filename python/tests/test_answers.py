@@ -117,3 +117,10 @@ def test_the_package_brings_the_command_and_imports_nothing_else():
     script = "import sys, mcfrac; mcfrac.algorithm('gauss').density()(7, 3); "
     script += "sys.exit('numpy' in sys.modules or 'sympy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize("sizes", [(2, 1), (3, 1), (4, 1), (5, 1), (3, 2, 1), (4, 2, 1), (5, 3, 1), (5, 2, 1)])
+def test_a_printed_series_has_the_proved_values(sizes):
+    h = mcfrac.rule([(f"x0 > {size} x1", f"x0 -= {size} x1") for size in sizes], sorted=True, dim=1).density()
+    for point in [(7, 3), (11, 10), (50, 1)]:
+        assert math.isclose(h.sympy().subs(zip(X, point, strict=False)).evalf(11), float(h(point)), rel_tol=1e-8)

@@ -34,6 +34,11 @@ fn rules_on_an_interval_have_their_classical_densities() {
         terms.sum::<f64>() + 1.0 / (2.0 * b * (a + (2e6 - 0.5) * b))
     };
     assert_proportional(&shell, "subtract-twice.ron", points, series);
+    assert!(
+        shell
+            .out("mcf density subtract-twice.ron")
+            .contains("h(x) = sum(k >= 0) 2/((x0 + k*(2*x1))*(x0 + x1 + k*(2*x1)))\n       on x0 > x1\n")
+    );
     assert!(holds(
         &shell.json("mcf statistics nearest-integer", 0)["entropy"],
         std::f64::consts::PI.powi(2) / (6.0 * PHI.ln())

@@ -3,6 +3,7 @@
 mod closed;
 mod mathml;
 pub(crate) mod notation;
+mod progressions;
 mod series;
 mod statement;
 

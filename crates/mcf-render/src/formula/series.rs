@@ -9,6 +9,7 @@ use mcf_exact::matrix;
 use mcf_exact::vector::{self, Vector};
 
 use super::Notation;
+use super::progressions::Series;
 
 /// The most families that are written out for one vertex.
 const MAX_FAMILIES: usize = 200;
@@ -45,6 +46,29 @@ impl Family {
     /// Whether its forms are polynomials in the indices.
     pub(super) fn is_polynomial(&self) -> bool {
         self.loops.iter().all(|(turn, _)| is_unipotent(turn))
+    }
+
+    /// Its summands, if d = 1 and it is polynomial with at most one index.
+    pub(super) fn progressions(&self, cover: &Cover) -> Option<Vec<Series>> {
+        let identity = Matrix::identity(2);
+        let (turn, after) = self
+            .loops
+            .iter()
+            .at_most_one()
+            .ok()
+            .filter(|_| self.first.size() == 2)?
+            .map_or((&identity, &identity), |own| (&own.0, &own.1));
+        let (base, slope) = (after * &self.first, &(after * &matrix::minus_scalar(turn, &Int::ONE)) * &self.first);
+        let series = |term: &Term| {
+            let through =
+                |matrix: &Matrix| [0, 1].map(|index| matrix.apply_transposed(term.forms()[index].coefficients()));
+            Series {
+                coefficient: term.coefficient() * &base.determinant().abs().into(),
+                forms: through(&base),
+                slopes: through(&slope),
+            }
+        };
+        Some(cover.classes[self.class].terms.terms().iter().map(series).collect())
     }
 
     /// Its summands. Where a loop is not unipotent they are written through the class's density, `g(Mx)`.

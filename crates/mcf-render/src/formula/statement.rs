@@ -7,7 +7,7 @@ use mcf_core::density::quadratic::ClosedForm;
 use mcf_core::{Density, Kind, Sum, VertexId};
 
 use super::notation::walls;
-use super::{Notation, series};
+use super::{Notation, progressions, series};
 
 /// The most cones into which overlapping pieces are cut for printing.
 const MAX_CELLS: usize = 200;
@@ -112,8 +112,10 @@ impl<'a> Statement<'a> {
     /// A rule's density as sums over integers in its own coordinates, an equation to a cone; and the most indices.
     fn series_of_rule(density: &'a Density, notation: Notation) -> Option<(Vec<Equation<'a>>, usize)> {
         let (rule, mut equations, mut indices) = (density.rule()?, Vec::<Equation>::new(), 0);
+        // For d = 1, the summands on each cone as numbers too.
+        let mut progressions: Vec<(&mcf_core::Cone, Option<Vec<progressions::Series>>)> = Vec::new();
         for sheet in density.sheets() {
-            let mut summands = Vec::new();
+            let (mut summands, mut own) = (Vec::new(), density.at(sheet.vertex).is_none().then(Vec::new));
             if let Some(sum) = density.at(sheet.vertex) {
                 summands.extend(sum.pulled_back(&sheet.matrix).terms().iter().map(|term| notation.term(term)));
             }
@@ -124,17 +126,27 @@ impl<'a> Statement<'a> {
                 }
                 for family in series::families(density.system(), cover, start)? {
                     indices = family.indices().max(indices);
-                    summands.extend(
-                        Some(family.at(&sheet.matrix))
-                            .filter(series::Family::is_polynomial)?
-                            .summands(cover, notation, 0),
-                    );
+                    let family = Some(family.at(&sheet.matrix)).filter(series::Family::is_polynomial)?;
+                    summands.extend(family.summands(cover, notation, 0));
+                    own = own.zip(family.progressions(cover)).map(|(known, more)| [known, more].concat());
                 }
             }
             let walls = walls(&sheet.cone, Some(rule));
-            match equations.iter_mut().find(|equation| equation.walls == walls) {
-                Some(equation) => equation.summands.extend(summands),
-                None => equations.push(Equation { subject: Subject::Rule, summands, omitted: 0, walls }),
+            match equations.iter().position(|equation| equation.walls == walls) {
+                Some(index) => {
+                    equations[index].summands.extend(summands);
+                    progressions[index].1 =
+                        progressions[index].1.take().zip(own).map(|(known, more)| [known, more].concat());
+                }
+                None => {
+                    equations.push(Equation { subject: Subject::Rule, summands, omitted: 0, walls });
+                    progressions.push((&sheet.cone, own));
+                }
+            }
+        }
+        for (equation, (cone, summands)) in equations.iter_mut().zip(progressions) {
+            if let Some(shorter) = summands.and_then(|summands| progressions::shortened(&summands, cone)) {
+                equation.summands = shorter.iter().map(|series| series.text(notation)).collect();
             }
         }
         Some((equations, indices))
