@@ -2,7 +2,7 @@
 //!
 //! The density of the interval of dual vectors from a to b is det(a, b) / (⟨a, x⟩·⟨b, x⟩). It depends on the two lines
 //! only, and adds up when intervals are joined. So a sum of such terms is given by its *divisor*, the formal sum of the
-//! [b] − [a], and two sums are equal if their divisors are.
+//! `[b] − [a]`, and two sums are equal if their divisors are.
 
 use std::collections::BTreeMap;
 
