@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::double_description::DoubleDescription;
+use crate::double_description::{DoubleDescription, crossing};
+use crate::incidence::Incidence;
 use crate::limits::MAX_RAYS;
 use crate::vector::{self, Vector, dot};
 use crate::{Int, Matrix};
@@ -103,7 +104,8 @@ pub fn from_facets_within(forms: Vec<Vector>, max_rays: usize) -> Option<Cone> {
     for form in forms {
         cone.cut_within(form, max_rays)?;
     }
-    (cone.lines().is_empty() && cone.is_solid()).then(|| Cone::new(cone.rays().cloned().collect(), cone.facets()))
+    let facets = (cone.lines().is_empty() && cone.is_solid()).then(|| cone.facets())?;
+    Some(Cone::new(cone.into_rays(), facets))
 }
 
 /// The cone of a solid double description of facets: its cuts are the rays.
@@ -136,12 +138,57 @@ pub fn side(cone: &Cone, form: &[Int]) -> Side {
 
 /// The parts of `cone` where `form` is positive and negative, where they have an interior. `None` if one has too many rays.
 pub fn split(cone: Cone, form: &[Int]) -> Option<(Option<Cone>, Option<Cone>)> {
-    let part = |form: Vector| from_facets_within(cone.facets.iter().cloned().chain([form]).collect(), MAX_RAYS);
     Some(match side(&cone, form) {
         Side::Positive => (Some(cone), None),
         Side::Negative => (None, Some(cone)),
-        Side::Both => (Some(part(form.to_vec())?), Some(part(vector::negated(form))?)),
+        Side::Both => halves(cone, form).map(|(above, below)| (Some(above), Some(below)))?,
     })
+}
+
+/// One step of the double description method, for both sides of a hyperplane that meets the interior. A half keeps the
+/// facets that have a ray strictly on its side.
+fn halves(Cone { rays, facets }: Cone, form: &[Int]) -> Option<(Cone, Cone)> {
+    let values: Vec<Int> = rays.iter().map(|ray| dot(ray, form)).collect();
+    let off_side = |test: fn(&Int) -> bool| values.iter().filter(|value| !test(value)).count();
+    let room = MAX_RAYS.checked_sub(off_side(Int::is_positive).max(off_side(Int::is_negative)))?;
+    let mut tight = Incidence::new(rays.len(), facets.len());
+    for (row, ray) in rays.iter().enumerate() {
+        for column in (0..facets.len()).filter(|&column| dot(&facets[column], ray).is_zero()) {
+            tight.set(row, column);
+        }
+    }
+    let pairs = tight.crossings(&values, form.len(), room)?;
+    let new: Vec<Vector> = pairs.into_iter().map(|pair| crossing(&rays, &values, pair)).collect();
+
+    let wall = vector::primitive(form.to_vec());
+    let reaches =
+        |facet: usize, test: fn(&Int) -> bool| (0..values.len()).any(|ray| test(&values[ray]) && tight.get(ray, facet));
+    let facet_sides =
+        (0..facets.len()).map(|facet| (reaches(facet, Int::is_positive), reaches(facet, Int::is_negative)));
+    let (mut upper_facets, mut lower_facets) = shared_out(facets.into_iter().zip(facet_sides));
+    lower_facets.push(vector::negated(&wall));
+    upper_facets.push(wall);
+    let ray_sides = values.iter().map(|value| (!value.is_negative(), !value.is_positive()));
+    let (upper_rays, lower_rays) =
+        shared_out(rays.into_iter().zip(ray_sides).chain(new.into_iter().map(|ray| (ray, (true, true)))));
+    Some((Cone::new(upper_rays, upper_facets), Cone::new(lower_rays, lower_facets)))
+}
+
+/// The vectors that are marked for the first list, and those marked for the second. Each is marked for at least one.
+fn shared_out(vectors: impl Iterator<Item = (Vector, (bool, bool))>) -> (Vec<Vector>, Vec<Vector>) {
+    let room = vectors.size_hint().0 + 1;
+    let (mut first, mut second) = (Vec::with_capacity(room), Vec::with_capacity(room));
+    for (vector, marks) in vectors {
+        match marks {
+            (true, true) => {
+                first.push(vector.clone());
+                second.push(vector);
+            }
+            (true, false) => first.push(vector),
+            (false, _) => second.push(vector),
+        }
+    }
+    (first, second)
 }
 
 /// Whether `x`, moved a little towards `inward` and then along each axis in turn, is inside `cone`.

@@ -2,9 +2,8 @@
 //!
 //! By duality the same structure gives the facets of a convex hull as rays are added to it.
 
-use fixedbitset::FixedBitSet;
-
 use crate::Int;
+use crate::incidence::Incidence;
 use crate::vector::{self, Vector, dot};
 
 /// The cone {x : ⟨a, x⟩ ≥ 0 for each cut a}, as a linear space plus extreme rays.
@@ -13,14 +12,16 @@ pub struct DoubleDescription {
     n: usize,
     cuts: Vec<Vector>,
     lines: Vec<Vector>,
-    /// Each ray with the cuts that vanish on it.
-    rays: Vec<(Vector, FixedBitSet)>,
+    rays: Vec<Vector>,
+    /// The cuts that vanish on each ray.
+    tight: Incidence,
 }
 
 impl DoubleDescription {
     /// The whole space.
     pub fn new(n: usize) -> DoubleDescription {
-        DoubleDescription { n, cuts: vec![], lines: (0..n).map(|i| vector::unit(n, i)).collect(), rays: vec![] }
+        let lines = (0..n).map(|i| vector::unit(n, i)).collect();
+        DoubleDescription { n, cuts: vec![], lines, rays: vec![], tight: Incidence::new(0, 0) }
     }
 
     /// The whole space, cut by each of `cuts`.
@@ -39,7 +40,7 @@ impl DoubleDescription {
 
     /// The extreme rays, modulo the lines.
     pub fn rays(&self) -> impl ExactSizeIterator<Item = &Vector> {
-        self.rays.iter().map(|(ray, _)| ray)
+        self.rays.iter()
     }
 
     /// The number of cuts that changed the cone.
@@ -62,8 +63,7 @@ impl DoubleDescription {
         if self.implies(&cut) {
             return Some(false);
         }
-        let index = self.cuts.len();
-        self.rays.iter_mut().for_each(|(_, tight)| tight.grow(index + 1));
+        self.tight.add_column(self.cuts.len());
         match self.lines.iter().position(|line| !dot(line, &cut).is_zero()) {
             Some(position) => self.cut_line(position, &cut),
             None => self.cut_rays(&cut, max_rays)?,
@@ -78,64 +78,60 @@ impl DoubleDescription {
         let line = self.lines.swap_remove(position);
         let line = if dot(&line, cut).is_negative() { vector::negated(&line) } else { line };
         let height = dot(&line, cut);
-        for other in self.lines.iter_mut().chain(self.rays.iter_mut().map(|(ray, _)| ray)) {
+        for other in self.lines.iter_mut().chain(&mut self.rays) {
             let value = dot(other, cut);
             if !value.is_zero() {
-                *other = vector::primitive(vector::combination(&height, other, &-&value, &line));
+                for (entry, along) in other.iter_mut().zip(&line) {
+                    *entry = &height * entry - &value * along;
+                }
+                *other = vector::primitive(std::mem::take(other));
             }
         }
-        self.rays.iter_mut().for_each(|(_, tight)| tight.insert(index));
-        let mut tight = FixedBitSet::with_capacity(index + 1);
-        tight.insert_range(..index);
-        self.rays.push((line, tight));
+        let new = self.rays.len();
+        self.rays.push(line);
+        self.tight.add_row();
+        (0..new).for_each(|ray| self.tight.set(ray, index));
+        (0..index).for_each(|earlier| self.tight.set(new, earlier));
     }
 
-    /// Two rays on opposite sides give a new one if no third ray lies on every cut that both lie on.
+    /// Rays outside are dropped, and each pair of neighbours on opposite sides gives a new one.
     fn cut_rays(&mut self, cut: &[Int], max_rays: usize) -> Option<()> {
-        let index = self.cuts.len();
         let values: Vec<Int> = self.rays().map(|ray| dot(ray, cut)).collect();
-        let needed = (self.n - self.lines.len()).saturating_sub(2);
-        let outside: Vec<usize> = (0..values.len()).filter(|&j| values[j].is_negative()).collect();
-        let mut new = Vec::new();
-        for (i, (kept, kept_tight)) in self.rays.iter().enumerate().filter(|(i, _)| values[*i].is_positive()) {
-            if new.len() > max_rays {
-                return None;
-            }
-            for &j in &outside {
-                let (lost, lost_tight) = &self.rays[j];
-                if kept_tight.intersection_count(lost_tight) < needed {
-                    continue;
-                }
-                let mut shared = kept_tight.clone();
-                shared.intersect_with(lost_tight);
-                if !self.rays.iter().enumerate().any(|(k, (_, tight))| k != i && k != j && shared.is_subset(tight)) {
-                    shared.insert(index);
-                    new.push((vector::primitive(vector::combination(&values[i], lost, &-&values[j], kept)), shared));
-                }
+        let pairs = self.tight.crossings(&values, self.n - self.lines.len(), max_rays)?;
+        let new: Vec<Vector> = pairs.iter().map(|&pair| crossing(&self.rays, &values, pair)).collect();
+
+        let kept = (0..values.len()).filter(|&ray| !values[ray].is_negative());
+        let parents = kept.map(|ray| (ray, ray)).chain(pairs.iter().copied());
+        self.tight = self.tight.meets(parents.clone());
+        for (ray, (a, b)) in parents.enumerate() {
+            if a != b || values[a].is_zero() {
+                self.tight.set(ray, self.cuts.len());
             }
         }
-        for ((ray, mut tight), value) in std::mem::take(&mut self.rays).into_iter().zip(&values) {
-            if !value.is_negative() {
-                tight.set(index, value.is_zero());
-                self.rays.push((ray, tight));
-            }
-        }
-        self.rays.append(&mut new);
+        let mut stays = values.iter().map(|value| !value.is_negative());
+        self.rays.retain(|_| stays.next() == Some(true));
+        self.rays.extend(new);
         Some(())
     }
 
     /// Whether the cone has an interior: no cut vanishes on all of it.
     pub fn is_solid(&self) -> bool {
-        (0..self.cuts.len()).all(|cut| !self.rays.iter().all(|(_, tight)| tight[cut]))
+        (0..self.cuts.len()).all(|cut| !(0..self.rays.len()).all(|ray| self.tight.get(ray, cut)))
     }
 
     /// The cuts that bound a solid cone in a facet: those whose set of rays is maximal.
     pub fn facets(&self) -> Vec<Vector> {
-        let mut on_cut = vec![FixedBitSet::with_capacity(self.rays.len()); self.cuts.len()];
-        for (ray, (_, tight)) in self.rays.iter().enumerate() {
-            tight.ones().for_each(|cut| on_cut[cut].insert(ray));
-        }
-        let maximal = |i: usize| (0..on_cut.len()).all(|j| i == j || !on_cut[i].is_subset(&on_cut[j]));
-        (0..on_cut.len()).filter(|&i| maximal(i)).map(|i| self.cuts[i].clone()).collect()
+        let on_cut = self.tight.transposed(self.cuts.len());
+        (0..self.cuts.len()).filter(|&cut| on_cut.is_maximal(cut)).map(|cut| self.cuts[cut].clone()).collect()
     }
+
+    /// The extreme rays, modulo the lines.
+    pub(crate) fn into_rays(self) -> Vec<Vector> {
+        self.rays
+    }
+}
+
+/// The ray between two others on which a form vanishes, given its values on all `rays`.
+pub(crate) fn crossing(rays: &[Vector], values: &[Int], (above, below): (usize, usize)) -> Vector {
+    vector::primitive(vector::combination(&values[above], &rays[below], &-&values[below], &rays[above]))
 }

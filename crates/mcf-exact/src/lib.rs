@@ -16,6 +16,7 @@ pub mod echelon;
 mod error;
 mod factoring;
 mod form;
+mod incidence;
 mod int;
 pub mod limits;
 pub mod matrix;

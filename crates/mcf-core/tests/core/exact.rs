@@ -2,6 +2,7 @@ use itertools::Itertools;
 use mcf_core::density::integrability::has_finite_mass;
 use mcf_core::density::partial_fractions::are_equal;
 use mcf_core::{Cone, Int, Limits, Matrix, Point, Rational, Sum, Term};
+use mcf_exact::cone;
 use mcf_exact::matrix;
 use mcf_exact::tiling;
 use mcf_exact::triangulation;
@@ -74,6 +75,14 @@ proptest! {
         prop_assert!(tiling::inspect(&cone, &[simplices, vec![cone.clone()]].concat()).unwrap().overlap.is_some());
     }
 
+        #[test]
+    fn the_halves_of_a_cone_are_its_parts_on_each_side(rays in vec(vec(0..3i64, 5), 5..12), form in vec(-2..3i64, 5)) {
+        let (Some(cone), form) = (Cone::from_rays(rays.iter().map(|ray| ints(ray))), ints(&form)) else { return Ok(()) };
+        prop_assume!(!vector::is_zero(&form));
+        let part = |form: Vec<Int>| Cone::from_facets(cone.facets().iter().cloned().chain([form]));
+        prop_assert_eq!(cone::split(cone.clone(), &form), Some((part(form.clone()), part(vector::negated(&form)))));
+    }
+
     /// 1/(a·b·c) = 1/((a+b)·b·c) + 1/(a·(a+b)·c), also with repeated and dependent forms.
     #[test]
     fn identities_are_decided(terms in vec((1..4i64, vec(vec(0..3i64, 3), 3)), 1..4), splits in vec((0..99usize, 0..3usize), 1..8), other in vec(vec(0..3i64, 3), 3)) {
@@ -108,4 +117,15 @@ fn numbers_are_read_exactly_or_refused() {
     for bad in ["", "1/0", "1e", "1e1001", "1.2.3", "1.-2", "--1", "1_0", "x", &"9".repeat(1001)] {
         assert!(bad.parse::<Rational>().is_err(), "{bad}");
     }
+}
+
+/// More rays and facets than a word has bits.
+#[test]
+fn a_polygon_on_a_parabola_keeps_every_corner() {
+    let corners = |range: std::ops::Range<i64>| range.map(|t| ints(&[1, t, t * t]));
+    let polygon = Cone::from_rays(corners(0..200).rev().step_by(2).chain(corners(0..200))).unwrap();
+    assert_eq!((polygon.rays().len(), polygon.facets().len()), (200, 200));
+    // The chord from 0 to 70.
+    let halves = (Cone::from_rays(corners(0..71)), Cone::from_rays(corners(0..1).chain(corners(70..200))));
+    assert_eq!(cone::split(polygon, &ints(&[0, 70, -1])), Some(halves));
 }
