@@ -137,6 +137,12 @@ fn eliminate(entries: &mut [Int], n: usize, width: usize) -> Int {
     if negative { -&previous } else { previous }
 }
 
+/// Writes Mᵀ·ω over `image`, for a loop that keeps few of its results.
+pub fn apply_transposed_into(matrix: &Matrix, omega: &[Int], image: &mut [Int]) {
+    image.fill(Int::ZERO);
+    matrix.add_rows(omega, image);
+}
+
 /// The matrix with these columns, which are as long as they are many.
 pub fn from_columns<V: AsRef<[Int]>>(columns: &[V]) -> Matrix {
     Matrix::from_fn(columns.len(), |row, column| columns[column].as_ref()[row].clone())

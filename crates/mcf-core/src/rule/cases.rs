@@ -1,9 +1,10 @@
 //! Runs a rule on a whole cone at once.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use crate::limits::MAX_BRANCHES;
-use crate::{Branch, Cone, Int, Matrix, Rule};
+use crate::{Branch, Cone, Form, Int, Matrix, Rule};
 use mcf_exact::cone;
 use mcf_exact::matrix;
 use mcf_exact::tiling::joined;
@@ -16,29 +17,33 @@ pub struct Case {
     pub cone: Cone,
     /// The branch; `None` where the rule is not defined.
     pub branch: Option<usize>,
-    tests: Option<Rc<Test>>,
+    /// The tests of all the cases of one split, and the last that led to this one.
+    tests: Rc<[Test]>,
+    last: Option<usize>,
 }
 
-/// A list that cases share the beginning of.
+/// A condition with its outcome, and the position of the test before it.
 #[derive(Debug)]
 struct Test {
-    form: Vector,
-    earlier: Option<Rc<Test>>,
+    form: Form,
+    holds: bool,
+    earlier: Option<usize>,
+    /// The form with the sign of the outcome. Few callers ask for it.
+    signed: OnceCell<Vector>,
 }
 
-/// Unlinks the list in a loop, since it may be too long to drop recursively.
-impl Drop for Test {
-    fn drop(&mut self) {
-        while let Some(mut earlier) = self.earlier.take().and_then(Rc::into_inner) {
-            self.earlier = earlier.earlier.take();
-        }
+impl Test {
+    fn positive_form(&self) -> &Vector {
+        let form = self.form.coefficients();
+        self.signed.get_or_init(|| if self.holds { form.to_vec() } else { vector::negated(form) })
     }
 }
 
 impl Case {
     /// The forms in the rule's coordinates whose being positive led to the branch.
     pub fn tests(&self) -> impl Iterator<Item = &Vector> + Clone {
-        std::iter::successors(self.tests.as_deref(), |test| test.earlier.as_deref()).map(|test| &test.form)
+        let positions = std::iter::successors(self.last, |&position| self.tests[position].earlier);
+        positions.map(|position| self.tests[position].positive_form())
     }
 }
 
@@ -49,27 +54,39 @@ pub fn cases(rule: &Rule, region: Cone, input: &Matrix) -> Option<Vec<Case>> {
 
 /// As [`cases`], for the branches of any stage.
 pub(super) fn split_by(branches: &[Branch], region: Cone, input: &Matrix) -> Option<Vec<Case>> {
-    let mut done = Vec::new();
-    let mut open: Vec<(Cone, Option<Rc<Test>>)> = vec![(region, None)];
+    let mut tests: Vec<Test> = Vec::new();
+    let (mut done, mut open, mut failed) = (Vec::new(), vec![(region, None)], Vec::new());
+    let mut wall = vec![Int::ZERO; input.size()];
     for (index, branch) in branches.iter().enumerate() {
-        for (cone, mut tests) in std::mem::take(&mut open) {
+        for (cone, mut last) in open.drain(..) {
             let mut rest = Some(cone);
-            for form in branch.conditions.iter().map(|condition| condition.form.coefficients()) {
+            for condition in &branch.conditions {
                 let Some(cone) = rest.take() else { break };
-                let (holds, fails) = cone::split(cone, &input.apply_transposed(form))?;
-                let after = |form: Vector| Some(Rc::new(Test { form, earlier: tests.clone() }));
-                open.extend(fails.map(|cone| (cone, after(vector::negated(form)))));
-                tests = after(form.to_vec());
+                matrix::apply_transposed_into(input, condition.form.coefficients(), &mut wall);
+                let (holds, fails) = cone::split(cone, &wall)?;
+                let earlier = last;
+                let mut record = |holds: bool| {
+                    tests.push(Test { form: condition.form.clone(), holds, earlier, signed: OnceCell::new() });
+                    Some(tests.len() - 1)
+                };
+                if let Some(cone) = fails {
+                    failed.push((cone, record(false)));
+                }
+                if holds.is_some() {
+                    last = record(true);
+                }
                 rest = holds;
             }
-            done.extend(rest.map(|cone| Case { cone, branch: Some(index), tests }));
-            if done.len() + open.len() > MAX_BRANCHES {
+            done.extend(rest.map(|cone| (cone, Some(index), last)));
+            if done.len() + failed.len() > MAX_BRANCHES {
                 return None;
             }
         }
+        std::mem::swap(&mut open, &mut failed);
     }
-    done.extend(open.into_iter().map(|(cone, tests)| Case { cone, branch: None, tests }));
-    Some(done)
+    done.extend(open.into_iter().map(|(cone, last)| (cone, None, last)));
+    let tests: Rc<[Test]> = tests.into();
+    Some(done.into_iter().map(|(cone, branch, last)| Case { cone, branch, tests: tests.clone(), last }).collect())
 }
 
 /// The parts of `region` on which the rule reads the coordinates of `vector`·x in one order, each with that order:
