@@ -265,6 +265,9 @@ impl FromStr for Int {
         if digits.len() > MAX_DIGITS {
             return Err(Error::new(format!("a number has more than {MAX_DIGITS} digits, which is the limit")));
         }
+        if let Ok(small) = text.parse::<i64>() {
+            return Ok(small.into());
+        }
         match text.parse() {
             Ok(value) if digits.bytes().all(|byte| byte.is_ascii_digit()) => Ok(Int::from_big(value)),
             _ => Err(Error::new(format!("{text:?} is not an integer"))),

@@ -93,6 +93,9 @@ impl From<i64> for Rational {
 impl Add for &Rational {
     type Output = Rational;
     fn add(self, other: &Rational) -> Rational {
+        if self.denominator == other.denominator {
+            return Rational::new(&self.numerator + &other.numerator, self.denominator.clone());
+        }
         let common = self.denominator.gcd(&other.denominator);
         let (left, right) = (other.denominator.div_floor(&common), self.denominator.div_floor(&common));
         Rational::new(&self.numerator * &left + &other.numerator * &right, &self.denominator * &left)
@@ -161,6 +164,9 @@ impl FromStr for Rational {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Rational, Error> {
+        if let Ok(whole) = text.parse::<Int>() {
+            return Ok(whole.into());
+        }
         let text = text.trim().replace('−', "-");
         if let Some((mantissa, exponent)) = text.split_once(['e', 'E'])
             && let Ok(exponent) = exponent.parse::<i64>()

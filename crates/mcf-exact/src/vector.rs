@@ -8,10 +8,16 @@ use crate::{Int, Rational};
 pub type Vector = Vec<Int>;
 
 /// The scalar product.
-#[inline]
+#[inline(always)]
 pub fn dot(a: &[Int], b: &[Int]) -> Int {
     let small = a.iter().zip(b).try_fold(0_i64, |sum, (a, b)| sum.checked_add(a.to_i64()?.checked_mul(b.to_i64()?)?));
-    small.map_or_else(|| a.iter().zip(b).fold(Int::ZERO, |sum, (a, b)| sum + a * b), Int::from)
+    small.map_or_else(|| wide_dot(a, b), Int::from)
+}
+
+/// Kept apart, so that the usual case is a short loop in each caller.
+#[inline(never)]
+fn wide_dot(a: &[Int], b: &[Int]) -> Int {
+    a.iter().zip(b).fold(Int::ZERO, |sum, (a, b)| sum + a * b)
 }
 
 /// `s·a + t·b`.
@@ -60,6 +66,9 @@ pub fn size(a: &[Int]) -> Int {
 
 /// The greatest common divisor of the entries.
 pub fn content(a: &[Int]) -> Int {
+    if a.iter().any(|entry| matches!(entry.to_i64(), Some(1 | -1))) {
+        return Int::ONE;
+    }
     let mut common = Int::ZERO;
     for entry in a.iter().filter(|entry| !entry.is_zero()) {
         common = common.gcd(entry);

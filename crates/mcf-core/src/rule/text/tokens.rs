@@ -35,7 +35,7 @@ fn plain(c: char) -> char {
 
 pub(super) fn tokenize(text: &str) -> Result<Vec<Token>, Error> {
     let text: String = text.chars().map(plain).collect();
-    let (mut rest, mut tokens) = (text.trim_start(), Vec::new());
+    let (mut rest, mut tokens) = (text.trim_start(), Vec::with_capacity(text.len().min(32)));
     while let Some(first) = rest.chars().next() {
         let run = |text: &str, test: fn(&u8) -> bool| text.bytes().take_while(test).count();
         let (token, length) = if first.is_ascii_digit() {
@@ -61,7 +61,9 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Token>, Error> {
             rest = rest[first.len_utf8()..].trim_start();
             continue;
         } else {
-            let symbol = SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling));
+            let symbol = SYMBOLS
+                .iter()
+                .find(|(spelling, _)| spelling.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(spelling));
             let (spelling, symbol) = symbol.ok_or_else(|| Error::new(format!("unexpected character {first:?}; a rule is linear, as in `x0 = x0 - 2*x1`, with abs, min, max, floor, round and mod")))?;
             (Token::Symbol(symbol), spelling.len())
         };
