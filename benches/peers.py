@@ -20,6 +20,7 @@ import mcfrac
 # The cases that badic solves in its published figures; Brun's map for d = 3 follows them.
 GRAPHS = [("selmer", 2), ("selmer", 3), ("triangle", 5), ("brun", 2), ("rauzy", 3)]
 ORBITS = [("brun", 2, "Brun"), ("brun", 3, "Brun"), ("cassaigne", 2, "Cassaigne"), ("jacobi-perron", 2, "JacobiPerron")]
+ROUNDS = 5
 POINTS = [[2, 3, 5, 7, 11, 13], [41, 4, 17, 9, 1, 6]]
 
 
@@ -93,42 +94,43 @@ def ratios(automaton: Any, theirs: Any, ours: mcfrac.Density, d: int) -> list[fl
     ]
 
 
-def prove_rule() -> mcfrac.Density:
-    """Brun's map as our users write it."""
-    density = mcfrac.rule("x0 = x0 - x1", sorted=True, dim=3).density()
-    if density.status != "proved":
-        sys.exit(str(density))
-    return density
+def repeated(job: Callable[[], Any], seconds: float) -> tuple[float, Any]:
+    """The mean time of as many runs as fill these seconds, at least one, and the last result."""
+    start = time.perf_counter()
+    result, runs = job(), 1
+    while (spent := time.perf_counter() - start) < seconds:
+        result, runs = job(), runs + 1
+    return spent / runs, result
 
 
-def row(name: str, automaton: Any, d: int, theirs: tuple[float, Any], job: Callable[[], mcfrac.Density]) -> float:
-    """Times our side, checks it against theirs, and prints the ratio."""
-    seconds, ours = timed(job, 301)
-    found = ratios(automaton, theirs[1], ours, d)
-    if not all(math.isclose(ratio, found[0], rel_tol=1e-9) for ratio in found):
-        sys.exit(f"the densities of {name} differ: {found}")
-    print(f"| {name}, d = {d} | {theirs[0]:.2f} s | {seconds * 1e3:.2f} ms | {theirs[0] / seconds:,.0f} |", flush=True)
-    return theirs[0] / seconds
+def gain(name: str, automaton: Any, d: int) -> float:
+    """Times both sides in turns, so that they meet the same machine, checks their answers, and prints the ratio."""
+    slow, fast = [], []
+    for _ in range(ROUNDS):
+        seconds, theirs = repeated(automaton.invariant_density, 1)
+        slow.append(seconds)
+        seconds, ours = repeated(partial(prove, automaton), min(max(seconds, 1), 3))
+        fast.append(seconds)
+        found = ratios(automaton, theirs, ours, d)
+        if not all(math.isclose(ratio, found[0], rel_tol=1e-9) for ratio in found):
+            sys.exit(f"the densities of {name} differ: {found}")
+    their_time, our_time = statistics.median(slow), statistics.median(fast)
+    each = [a / b for a, b in zip(slow, fast, strict=True)]
+    times, spread = f"{their_time:.2f} s | {our_time * 1e3:.2f} ms", f"{min(each):,.0f} to {max(each):,.0f}"
+    print(f"| {name}, d = {d} | {times} | {their_time / our_time:,.0f} | {spread} |", flush=True)
+    return their_time / our_time
 
 
 def densities() -> None:
     """Both start from the same automaton."""
-    badic, gains = importlib.import_module("badic"), []
-    automata = [badic.DetAutomaton(shuffled_edges(name, d), i=0, avoidDiGraph=True) for name, d in GRAPHS]
+    badic = importlib.import_module("badic")
+    cases = [(f"{name} graph", badic.DetAutomaton(shuffled_edges(name, d), i=0, avoidDiGraph=True), d) for name, d in GRAPHS]
+    cases.append(("brun map", badic.dag.Brun(4), 3))
     # The first call loads Maxima, and is not timed.
-    automata[0].invariant_density()
-    print("| density | badic | mcfrac | ratio |\n|---|--:|--:|--:|")
-    for (name, d), own in zip(GRAPHS, automata, strict=True):
-        gains.append(row(f"{name} graph", own, d, timed(own.invariant_density, 3), partial(prove, own)))
-    brun = badic.dag.Brun(4)
-    theirs = timed(brun.invariant_density, 1)
-    jobs: dict[str, Callable[[], mcfrac.Density]] = {
-        "badic's 12 matrices": partial(prove, brun),
-        "a sorted rule": prove_rule,
-    }
-    for name, job in jobs.items():
-        last = row(f"brun map from {name}", brun, 3, theirs, job)
-        print(f"| geometric mean of that and the five graphs | | | {statistics.geometric_mean([*gains, last]):,.0f} |")
+    cases[0][1].invariant_density()
+    print("| density | badic | mcfrac | ratio | single rounds |\n|---|--:|--:|--:|--:|")
+    gains = [gain(*case) for case in cases]
+    print(f"| geometric mean | | | {statistics.geometric_mean(gains):,.0f} | |")
 
 
 def exponents() -> None:
