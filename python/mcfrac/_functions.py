@@ -14,10 +14,10 @@ def _how(dim: int | None, edge_order: str | None, unfold: bool) -> tuple[int | N
     return _numbers.optional(dim, "dim"), edge_order, bool(unfold)
 
 
-def _defined(definition: str | list[_inputs.Branch], name: str, order: str | None) -> Algorithm:
+def _defined(definition: str | list[_inputs.Piece], name: str) -> Algorithm:
     if isinstance(definition, str):
-        return Algorithm(_native.Algorithm.parse(definition, name, (None, order, False)))
-    return Algorithm(_native.Algorithm.rule(definition, False, len(definition[0][1][0]) - 1))
+        return Algorithm(_native.Algorithm.parse(definition, name, (None, None, False)))
+    return Algorithm(_native.Algorithm.pieces(definition))
 
 
 def catalogue() -> dict[str, tuple[range, str]]:
@@ -79,7 +79,9 @@ def graph(edges: Any, *, edge_order: str | None = None) -> Algorithm:
     Fraction(1, 21)
     """
     definition, order = _inputs.edges(edges, edge_order)
-    return _defined(definition, "graph", order)
+    if isinstance(definition, str) and definition.startswith("["):
+        return Algorithm(_native.Algorithm.edges(definition, "graph", order))
+    return _defined(definition, "graph")
 
 
 def matrices(matrices: Any, *, cone: Any = None) -> Algorithm:
@@ -90,7 +92,7 @@ def matrices(matrices: Any, *, cone: Any = None) -> Algorithm:
     >>> mcfrac.matrices([[[1, 1], [0, 1]], [[1, 0], [1, 1]]]).density()(7, 3)
     Fraction(1, 21)
     """
-    return _defined(_inputs.loops(matrices, cone), "matrices", None)
+    return _defined(_inputs.loops(matrices, cone), "matrices")
 
 
 def verify(certificate: Path, *, timeout: float | None = None) -> Result:

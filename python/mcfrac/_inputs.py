@@ -5,14 +5,16 @@ import operator
 import re
 import warnings
 from collections.abc import Mapping
-from itertools import combinations
 from typing import Any
 
+from . import _native
 from ._errors import DefinitionError
 from ._numbers import LARGEST, exact, listed
 
 Matrix = list[list[int]]
 Branch = tuple[list[str], list[list[str]]]
+# The rows of a matrix, and the rays of the cone on which its inverse applies.
+Piece = tuple[Matrix, Matrix]
 LABEL_LAST = "from,to,label"
 
 
@@ -43,68 +45,32 @@ def matrix(given: Any) -> Matrix:
     return [[entry.numerator for entry in row] for row in entries]
 
 
-def _inverse(rows: Matrix) -> tuple[Matrix, int]:
-    """The inverse as a matrix over a denominator, which is 0 if there is none. The divisions are exact (Bareiss)."""
-    n, last = len(rows), 1
-    rest = [row + [int(i == j) for j in range(n)] for i, row in enumerate(rows)]
-    for k in range(n):
-        index = next((index for index in range(k, n) if rest[index][k]), None)
-        if index is None:
-            return [], 0
-        rest[k], rest[index] = rest[index], rest[k]
-        pivot = rest[k]
-        rest = [
-            row if row is pivot else [(pivot[k] * a - row[k] * b) // last for a, b in zip(row, pivot, strict=True)]
-            for row in rest
-        ]
-        last = pivot[k]
-    return [[entry if last > 0 else -entry for entry in row[n:]] for row in rest], abs(last)
-
-
-def _dot(form: list[int], vector: list[int]) -> int:
-    return sum(map(operator.mul, form, vector))
-
-
 def _columns(rows: Matrix) -> Matrix:
     return [list(column) for column in zip(*rows, strict=False)]
 
 
-def _linear(form: list[int]) -> str:
-    terms = (f"{'-' if weight < 0 else '+'} {abs(weight)}*x{i}" for i, weight in enumerate(form) if weight)
-    return " ".join(terms).removeprefix("+ ")
-
-
-def _walls(rays: Matrix) -> Matrix:
-    """The forms that are non-negative on the cone of `rays`, and vanish on a facet."""
-    forms = (form for simplex in combinations(rays, len(rays[0])) for form in _inverse(_columns(list(simplex)))[0])
-    return [form for form in forms if len(rays) == len(form) or all(_dot(form, ray) >= 0 for ray in rays)]
-
-
 def _image(step: Matrix, cone: Matrix) -> Matrix:
-    return [[_dot(row, ray) for row in step] for ray in _columns(cone)]
+    return [[sum(map(operator.mul, row, ray)) for row in step] for ray in _columns(cone)]
+
+
+def _on_cone(steps: list[Matrix], cone: Matrix) -> str:
+    return f"Matrices(cones: [(0, {cone})], edges: [" + ",\n".join(f"(0, {step}, 0)" for step in steps) + "])"
 
 
 def _keeps(steps: list[Matrix], cone: Matrix) -> bool:
-    return all(_dot(wall, ray) >= 0 for wall in _walls(_columns(cone)) for step in steps for ray in _image(step, cone))
+    try:
+        _native.Algorithm.parse(_on_cone(steps, cone), "matrices", (None, None, False))
+    except DefinitionError:
+        return False
+    return True
 
 
-def _piece(step: Matrix, rays: Matrix) -> Branch:
-    """The branch that applies the inverse of `step` on the cone of `rays`."""
-    if any(len(vector) != len(step) for vector in step + rays):
-        raise DefinitionError(f"{step} is not a square matrix of the size of its cone")
-    (inverse, below), walls = _inverse(step), _walls(rays)
-    if not below or not walls:
-        raise DefinitionError(f"{step} is singular, or its cone has no interior")
-    when = dict.fromkeys(f"{_linear(wall)} > 0" for wall in walls if min(wall) < 0)
-    return list(when), [[f"x{i} = ({_linear(row)})/{below}" for i, row in enumerate(inverse)]]
-
-
-def loops(given: Any, cone: Any) -> str | list[Branch]:
+def loops(given: Any, cone: Any) -> str | list[Piece]:
     """A list or a dict of matrices, or a cocycle whose matrices each come with the cone that they map onto."""
     if hasattr(given, "gens") and hasattr(given, "cone_dict"):
         steps = [(matrix(step), matrix(given.cone(letter))) for letter, step in given.gens().items()]
         if any(sorted(_columns(own)) != sorted(_columns(steps[0][1])) for _, own in steps):
-            return [_piece(step, _image(step, own)) for step, own in steps]
+            return [(step, _image(step, own)) for step, own in steps]
         given, cone = [step for step, _ in steps], steps[0][1]
         # slabbe 0.8.0 gives Sorted_Brun the cone of the opposite order.
         if not _keeps(given, cone) and _keeps(given, cone[::-1]):
@@ -115,7 +81,7 @@ def loops(given: Any, cone: Any) -> str | list[Branch]:
         raise DefinitionError("there are no matrices")
     if cone is None:
         return "[" + ",\n".join(map(str, members)) + "]"
-    return f"Matrices(cones: [(0, {matrix(cone)})], edges: [" + ",\n".join(f"(0, {own}, 0)" for own in members) + "])"
+    return _on_cone(members, matrix(cone))
 
 
 def _foreign_edges(given: Any) -> tuple[list[Any], list[Any]] | None:
@@ -143,7 +109,7 @@ def _foreign_edges(given: Any) -> tuple[list[Any], list[Any]] | None:
     return list(given), edges
 
 
-def edges(given: Any, order: str | None) -> tuple[str | list[Branch], str | None]:
+def edges(given: Any, order: str | None) -> tuple[str | list[Piece], str | None]:
     """A graph as a definition, with the order of its edges where that is known."""
     vertices, found = _foreign_edges(given) or (None, listed(given, "a graph or a list of edges"))
     order = order if vertices is None else LABEL_LAST
@@ -161,7 +127,7 @@ def edges(given: Any, order: str | None) -> tuple[str | list[Branch], str | None
     if isinstance(label, tuple) and len(label) == 2 and all(map(_is_matrix, label)):
         if len({vertex_name(end) for edge in triples for end in edge[:2]}) > 1:
             raise DefinitionError("matrices with domains are read on one state: use general_algo_to_matrices() first")
-        return [_piece(matrix(step), _columns(matrix(domain))) for _, _, (step, domain) in triples], None
+        return [(matrix(step), _columns(matrix(domain))) for _, _, (step, domain) in triples], None
     if _is_matrix(label) or _is_matrix(triples[0][1]):
         ordered = [(a, c, b) for a, b, c in triples] if _is_matrix(label) else triples
         return "Matrices(edges: [" + ",\n".join(

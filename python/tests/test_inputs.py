@@ -48,3 +48,31 @@ def test_a_list_in_sages_order_is_noticed():
 def test_matrices_on_a_cone():
     brun = [[[1, 0, 0], [0, 1, 0], [0, 1, 1]], [[1, 0, 0], [0, 0, 1], [0, 1, 1]], [[0, 1, 0], [0, 0, 1], [1, 0, 1]]]
     assert mcfrac.matrices(brun, cone=[[1, 0, 0], [1, 1, 0], [1, 1, 1]]).density()(2, 3, 7) == Fraction(1, 189)
+
+
+def on_one_state(pieces):
+    return mcfrac.graph([(0, 0, (step, cone)) for step, cone in pieces])
+
+
+def test_matrices_that_come_with_their_own_cones():
+    assert on_one_state((own, own) for own in CASSAIGNE).density()(7, 3, 2) == Fraction(1, 600)
+    # A multiple of a matrix is the same map, and a ray may be repeated or inner.
+    large = 10**30
+    halves = [([[large, large], [0, large]], [[1, 1, 2], [0, 1, 1]]), ([[1, 0], [1, 1]], [[1, 0, 0], [1, 1, 1]])]
+    assert on_one_state(halves).density()(7, 3) == Fraction(1, 21)
+    assert "no change" in repr(on_one_state([([[1, 0], [0, 1]], [[1, 0], [0, 1]])]))
+
+
+@pytest.mark.parametrize(
+    ("step", "cone", "cause"),
+    [
+        ([[1, 1], [1, 1]], [[1, 0], [1, 1]], "singular"),
+        ([[1, 0], [1, 1]], [[1, 1], [1, 1]], "no interior"),
+        ([[1, 0, 0], [1, 1, 0]], [[1, 0], [1, 1]], "not square"),
+        (CASSAIGNE[0], CASSAIGNE[0], "where the first has 2"),
+        ([[1, 0], [1, 1]], CASSAIGNE[0], "its cone has the ray"),
+    ],
+)
+def test_a_bad_matrix_with_a_cone_is_named(step, cone, cause):
+    with pytest.raises(mcfrac.DefinitionError, match=f"matrix 1: .*{cause}"):
+        on_one_state([([[1, 1], [0, 1]], [[1, 1], [0, 1]]), (step, cone)])

@@ -3,14 +3,18 @@
 use std::path::PathBuf;
 
 use mcfrac::{
-    Branch, Certificate, Error, Evaluation, Limits, Method, Notation, Orbits, PictureFormat, Plot, Point, Reading,
+    Branch, Certificate, Error, Evaluation, Int, Limits, Method, Notation, Orbits, PictureFormat, Plot, Point, Reading,
     Status, Subject,
 };
 use pyo3::prelude::*;
+use pyo3::types::PyInt;
 use serde_json::{Value, json};
 
 use crate::answer::Answer;
 use crate::worker::{self, bad_input, raised};
+
+/// The longest list of edges, in bytes, that is read on the caller's thread.
+const SHORT_LIST: usize = 16_000;
 
 /// The dimension, the order of an edge, and whether to unfold.
 type HowToRead = (Option<usize>, Option<String>, bool);
@@ -18,6 +22,8 @@ type HowToRead = (Option<usize>, Option<String>, bool);
 type HowToEvaluate = (Option<String>, bool, bool, f64, u64, String);
 /// The vertex, the depth, the steps, the seed, and whether to be numerical.
 type HowToDraw = (Option<String>, Option<usize>, Option<u64>, u64, bool);
+
+type Vectors<'py> = Vec<Vec<Bound<'py, PyInt>>>;
 
 #[pyclass(frozen, module = "mcfrac._native")]
 pub(crate) struct Algorithm(mcfrac::Algorithm);
@@ -39,6 +45,12 @@ fn evaluation((vertex, normalise, numerical, tolerance, seed, name): HowToEvalua
     Ok(how)
 }
 
+fn reading((dim, order, unfold): HowToRead) -> PyResult<Reading> {
+    let mut reading = Reading::from(dim);
+    (reading.edge_order, reading.unfold) = (order.map(|order| order.parse().map_err(bad_input)).transpose()?, unfold);
+    Ok(reading)
+}
+
 fn orbits(steps: u64, seed: u64) -> Orbits {
     let mut how = Orbits::new().steps(steps);
     how.seed = seed;
@@ -47,6 +59,14 @@ fn orbits(steps: u64, seed: u64) -> Orbits {
 
 fn point(text: &str) -> Result<Point, Error> {
     text.parse().map_err(|error| Error::bad_input(format!("in the point ({text:.80}): {error}")))
+}
+
+fn exact(vectors: &Vectors<'_>) -> PyResult<Vec<Vec<Int>>> {
+    let whole = |entry: &Bound<'_, PyInt>| match entry.extract::<i64>() {
+        Ok(small) => Ok(Int::from(small)),
+        Err(_) => entry.str()?.to_cow()?.parse().map_err(bad_input),
+    };
+    vectors.iter().map(|vector| vector.iter().map(whole).collect()).collect()
 }
 
 fn certificate(name: &str, certificate: Option<&Certificate>) -> Option<String> {
@@ -74,12 +94,10 @@ fn density_part(density: &mcfrac::Answer<mcfrac::Density>, name: &str) -> Option
 impl Algorithm {
     fn read(
         py: Python<'_>,
-        (dim, order, unfold): HowToRead,
+        how: HowToRead,
         read: impl FnOnce(Reading) -> Result<mcfrac::Algorithm, Error> + Send + 'static,
     ) -> PyResult<Algorithm> {
-        let mut reading = Reading::from(dim);
-        (reading.edge_order, reading.unfold) =
-            (order.map(|order| order.parse().map_err(bad_input)).transpose()?, unfold);
+        let mut reading = reading(how)?;
         let read = worker::run(py, None, move |limits| {
             reading.limits = limits;
             read(reading)
@@ -129,6 +147,17 @@ impl Algorithm {
         Algorithm::read(py, how, move |reading| mcfrac::Algorithm::parse(&text, &name, reading))
     }
 
+    /// As `parse`, for a text that is a list of edges.
+    #[staticmethod]
+    fn edges(py: Python<'_>, text: String, name: String, order: Option<String>) -> PyResult<Algorithm> {
+        let how = (None, order, false);
+        if text.len() > SHORT_LIST {
+            return Algorithm::parse(py, text, name, how);
+        }
+        let reading = reading(how)?;
+        worker::here(py, || mcfrac::Algorithm::parse(&text, &name, reading))?.map(Algorithm).map_err(raised)
+    }
+
     #[staticmethod]
     fn rule(
         py: Python<'_>,
@@ -143,6 +172,13 @@ impl Algorithm {
         };
         let branches: Vec<Branch> = branches.into_iter().map(branch).collect();
         Algorithm::read(py, (None, None, false), move |_| mcfrac::Algorithm::rule(&branches, sorted, dim))
+    }
+
+    /// Each matrix by its rows, with the rays of its cone.
+    #[staticmethod]
+    fn pieces(py: Python<'_>, pieces: Vec<(Vectors<'_>, Vectors<'_>)>) -> PyResult<Algorithm> {
+        let pieces = pieces.iter().map(|(rows, rays)| Ok((exact(rows)?, exact(rays)?))).collect::<PyResult<_>>()?;
+        Algorithm::read(py, (None, None, false), move |_| mcfrac::Algorithm::pieces(pieces))
     }
 
     /// The text, unless it is an entry of the catalogue; the name; and how it was read.
@@ -173,6 +209,12 @@ impl Algorithm {
 
     fn density(&self, py: Python<'_>, name: &str, timeout: Option<f64>) -> PyResult<Answer> {
         let method = method(name)?;
+        if method == Method::Auto
+            && self.0.is_small_win_lose()
+            && let Some(density) = worker::for_a_moment(py, timeout, |limits| self.0.within(limits).density())?
+        {
+            return Ok(Answer::with(density, density_part));
+        }
         self.ask(py, timeout, move |own| Ok(Answer::with(own.density_by(method), density_part)))
     }
 

@@ -1,4 +1,5 @@
-//! Work runs on other threads, so that the interpreter is free and Ctrl-C is heard.
+//! Work runs on other threads, so that the interpreter is free and Ctrl-C is heard. Work that is known to be brief stays
+//! on the caller's, since waking another core can take longer than the work.
 
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -16,6 +17,8 @@ pyo3::import_exception!(mcfrac._errors, UndecidedError);
 
 /// How long an answer is waited for without sleeping, since most come sooner than a sleeper wakes.
 const SPIN: Duration = Duration::from_micros(400);
+/// The longest try on the caller's thread.
+const MOMENT: Duration = Duration::from_millis(4);
 /// The time between two looks at the signals.
 const POLL: Duration = Duration::from_millis(50);
 /// How long after its limit a step that does not look at the clock is waited for.
@@ -57,6 +60,22 @@ fn borrow_pool() -> PyResult<ThreadPool> {
         .stack_size(STACK_BYTES)
         .build()
         .map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads: {error}")))
+}
+
+/// Does `work` on this thread, without the interpreter's lock. It must be brief, and must use no thread pool: the global
+/// one does not survive a fork.
+pub(crate) fn here<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    py.detach(|| caught(work))
+}
+
+/// Tries `work` [`here`] for a moment; `None` if it reached that limit, and so may have been cut short.
+pub(crate) fn for_a_moment<T: Send>(
+    py: Python<'_>,
+    timeout: Option<f64>,
+    work: impl FnOnce(Limits) -> T + Send,
+) -> PyResult<Option<T>> {
+    let limits = Limits::new().with_timeout(timeout.map_or(Ok(MOMENT), duration)?.min(MOMENT));
+    here(py, || Some(work(limits.clone())).filter(|_| limits.advance(0).is_ok()))
 }
 
 /// Does `work` under a time limit, and cancels it if a signal handler raises.

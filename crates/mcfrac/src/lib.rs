@@ -64,6 +64,7 @@ mod expression;
 pub mod file;
 mod knowledge;
 mod numerical;
+mod pieces;
 mod questions;
 pub mod survey;
 mod wording;
