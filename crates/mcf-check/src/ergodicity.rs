@@ -96,10 +96,7 @@ pub fn check_argument(
         Argument::Interval { walk } => {
             check_strict(system, vertices, walk)?;
             require!(ends::are_repelling(system, vertices), "an end of an interval does not repel orbits");
-            let lingers = |cycle: &ends::EndCycle| {
-                cycle.repulsion.is_eq() && cycle.path.iter().any(|&edge| system.ends_step(edge))
-            };
-            Ok(Some(!ends::cycles(system, vertices).iter().any(lingers)))
+            Ok(Some(!ends::has_lingering_step(system, vertices)))
         }
         Argument::FiniteMeasure { walk } => {
             check_strict(system, vertices, walk)?;

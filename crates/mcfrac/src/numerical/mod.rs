@@ -50,10 +50,7 @@ impl Part {
         let on_intervals = ends::are_repelling(graph, component);
         let mut part = Part { component: component.to_vec(), polynomials: None, finite: uniform.then_some(true) };
         if on_intervals {
-            let lingers = |cycle: &ends::EndCycle| {
-                cycle.repulsion.is_eq() && cycle.path.iter().any(|&edge| graph.ends_step(edge))
-            };
-            part.finite = Some(!ends::cycles(graph, component).iter().any(lingers));
+            part.finite = Some(!ends::has_lingering_step(graph, component));
         }
         if on_intervals || (uniform && graph.coordinates() <= MAX_POLYNOMIAL_COORDINATES) {
             // The chain reaches about four digits.
