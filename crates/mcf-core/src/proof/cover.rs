@@ -10,9 +10,9 @@
 use crate::density::cover::{Cover, CoverState};
 use crate::density::integrability::has_finite_mass;
 use crate::graph::components::{mark_ancestors, quotient};
-use crate::{Edge, EdgeId, Form, Kind, Limits, Sum, System, Term, VertexId};
+use crate::graph::idle;
+use crate::{EdgeId, Kind, Limits, Sum, System, Term, VertexId};
 use itertools::Itertools;
-use mcf_exact::vector::unit;
 use rustc_hash::FxHashMap;
 
 use crate::proof::invariance;
@@ -126,7 +126,9 @@ fn check_decided(merged: &System, sums: &[Sum], kind: Kind, limits: &Limits) -> 
     if merged.vertices().all(|vertex| has_finite_mass(&sums[vertex.index()], merged.cone(vertex)) == Some(true)) {
         return Ok(());
     }
-    let recurrent = match without_idle_coordinates(merged, sums).as_ref().unwrap_or(merged).criterion(limits) {
+    let divides = |used: &[usize]| sums.iter().flat_map(Sum::terms).all(|term| idle::only_divide(term, used));
+    let smaller = idle::without_idle_coordinates(merged).filter(|(_, used)| divides(used));
+    let recurrent = match smaller.as_ref().map_or(merged, |(graph, _)| graph).criterion(limits) {
         Err(undecided) if undecided.timed_out() => return Err(undecided.into()),
         answer => answer.is_ok_and(|criterion| criterion.implies_ergodic),
     };
@@ -135,22 +137,4 @@ fn check_decided(merged: &System, sums: &[Sum], kind: Kind, limits: &Limits) -> 
         "the merged graph has infinite mass and is not known to be recurrent, so the sum may lose mass"
     );
     Ok(())
-}
-
-/// The win-lose graph on the labels that occur, if each other coordinate only divides the whole density: the weights of
-/// the words are then those of the smaller graph.
-fn without_idle_coordinates(merged: &System, sums: &[Sum]) -> Option<System> {
-    let plain =
-        |edge: &Edge| Some((edge.source(), edge.label().filter(|_| edge.word().is_none())?.index(), edge.target()));
-    let edges: Vec<_> = merged.edges().iter().map(plain).collect::<Option<_>>()?;
-    let used = edges.iter().map(|edge| edge.1).sorted().dedup().collect_vec();
-    let divides = |(idle, term): (usize, &Term)| {
-        let involved = term.forms().iter().map(Form::coefficients).filter(|form| !form[idle].is_zero());
-        involved.eq([unit(merged.coordinates(), idle).as_slice()])
-    };
-    let idle = (0..merged.coordinates()).filter(|label| !used.contains(label));
-    let renumbered = edges.iter().map(|&(from, label, to)| (from, used.partition_point(|&other| other < label), to));
-    idle.cartesian_product(sums.iter().flat_map(Sum::terms))
-        .all(divides)
-        .then(|| System::win_lose(used.len(), renumbered).ok())?
 }

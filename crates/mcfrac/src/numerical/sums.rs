@@ -9,6 +9,7 @@ use itertools::Itertools;
 use mcf_core::density::cover::Cover;
 use mcf_core::density::quadratic::ClosedForm;
 use mcf_core::graph::components::{component_of, restriction};
+use mcf_core::graph::idle;
 use mcf_core::{Density, Edge, Limits, System, Undecided, VertexId};
 use mcf_exact::Surd;
 use mcf_orbit::{Evaluator, Probe};
@@ -70,13 +71,14 @@ fn of_cover(
     limits: &Limits,
 ) -> Result<Vec<Estimate>, Undecided> {
     let component = component_of(density.system(), asked[0].0)?;
-    let (graph, kept) = without_idle_coordinates(restriction(density.system(), &component));
+    let whole = restriction(density.system(), &component);
+    let n = whole.coordinates();
+    let smaller = idle::without_idle_coordinates(&whole).filter(|(_, kept)| kept.len() < n);
+    let (graph, kept) = smaller.unwrap_or_else(|| (whole, (0..n).collect()));
     let (proved, _) = mcf_dual::prove_ergodicity(&graph, None, limits)?;
     let on_face = asked.iter().any(|(_, point)| point.coordinates().iter().any(Rational::is_zero));
-    if proved.components[0].argument.is_none()
-        || on_face
-        || (kept.len() < density.system().coordinates() && !only_divide(cover, &kept))
-    {
+    let mut terms = cover.classes.iter().flat_map(|class| class.terms.terms());
+    if proved.components[0].argument.is_none() || on_face || !terms.all(|term| idle::only_divide(term, &kept)) {
         let evaluator = Evaluator::new(density).tolerance(goal.tolerance.max(1e-7) / 2.0);
         return asked.iter().map(|&(vertex, point)| evaluator.vertex_value(vertex, point, limits)).collect();
     }
@@ -116,41 +118,6 @@ fn of_cover(
             Ok(share.scaled(rank as f64 * density.bound(vertex).value(point).map_err(at_pole)?.to_f64()))
         })
         .collect()
-}
-
-/// A plain win-lose graph on the labels that occur in it, and those labels.
-fn without_idle_coordinates(graph: System) -> (System, Vec<usize>) {
-    let used = graph.edges().iter().filter_map(|edge| Some(edge.label()?.index())).sorted().dedup().collect_vec();
-    if graph.is_win_lose() && !graph.is_folded() && used.len() < graph.coordinates() {
-        let renumbered = |edge: &Edge| {
-            (
-                edge.source(),
-                mcf_core::Label::new(
-                    used.partition_point(|&other| Some(other) < edge.label().map(mcf_core::Label::index)),
-                ),
-                edge.target(),
-                None,
-            )
-        };
-        let names = graph.vertices().map(|vertex| graph.name(vertex).to_owned()).collect();
-        if let Ok(smaller) =
-            mcf_core::graph::win_lose::build(used.len(), names, graph.edges().iter().map(renumbered).collect(), None)
-        {
-            return (smaller, used);
-        }
-    }
-    let all = (0..graph.coordinates()).collect();
-    (graph, all)
-}
-
-/// Whether each coordinate that is not kept only divides the whole merged density, so that no share depends on it.
-fn only_divide(cover: &Cover, kept: &[usize]) -> bool {
-    cover.classes.iter().flat_map(|class| class.terms.terms()).all(|term| {
-        (0..term.forms().len()).filter(|idle| !kept.contains(idle)).all(|idle| {
-            let involved = term.forms().iter().map(|form| form.coefficients()).filter(|form| !form[idle].is_zero());
-            involved.eq([mcf_exact::vector::unit(term.forms().len(), idle).as_slice()])
-        })
-    })
 }
 
 /// The least size of an image of `class`. A set has that size exactly when no word merges two of its vertices.
