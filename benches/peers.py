@@ -124,7 +124,9 @@ def gain(name: str, automaton: Any, d: int) -> float:
 def densities() -> None:
     """Both start from the same automaton."""
     badic = importlib.import_module("badic")
-    cases = [(f"{name} graph", badic.DetAutomaton(shuffled_edges(name, d), i=0, avoidDiGraph=True), d) for name, d in GRAPHS]
+    cases = [
+        (f"{name} graph", badic.DetAutomaton(shuffled_edges(name, d), i=0, avoidDiGraph=True), d) for name, d in GRAPHS
+    ]
     cases.append(("brun map", badic.dag.Brun(4), 3))
     # The first call loads Maxima, and is not timed.
     cases[0][1].invariant_density()

@@ -5,6 +5,7 @@ import operator
 import re
 import warnings
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from . import _native
@@ -116,12 +117,13 @@ def edges(given: Any, order: str | None) -> tuple[str | list[Piece], str | None]
     triples = [edge if type(edge) is tuple else tuple(listed(edge, "an edge")) for edge in found]
     if not triples:
         raise DefinitionError("the graph has no edges")
-    for edge in triples:
-        if len(edge) != 3 or any(part is None for part in edge):
-            raise DefinitionError(f"an edge is (from, label, to), not {edge!r:.80}")
+    kinds = set(map(type, chain.from_iterable(triples)))
+    if type(None) in kinds or set(map(len, triples)) != {3}:
+        bad = next(edge for edge in triples if len(edge) != 3 or any(part is None for part in edge))
+        raise DefinitionError(f"an edge is (from, label, to), not {bad!r:.80}")
     if vertices and len(set(map(vertex_name, vertices))) < len(vertices):
         raise DefinitionError("two vertices print alike, so they would be taken for one")
-    if all(type(a) is type(b) is type(c) is int for a, b, c in triples):
+    if kinds == {int}:
         return str(triples), order
     label = triples[0][2]
     if isinstance(label, tuple) and len(label) == 2 and all(map(_is_matrix, label)):

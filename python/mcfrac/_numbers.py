@@ -32,7 +32,7 @@ def exact(number: Any) -> Fraction:
 
 def whole(number: Any, what: str, least: int = 0, most: int = 2**63) -> int:
     """A count, which may be written as 1e8."""
-    value = exact(number)
+    value = number if type(number) is int and abs(number) < LARGEST else exact(number)
     if value.denominator != 1 or not least <= value <= most:
         raise DefinitionError(f"{what} is a whole number from {least} to {most}, not {number!r:.60}")
     return value.numerator

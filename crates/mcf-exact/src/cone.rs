@@ -128,12 +128,11 @@ pub fn side(cone: &Cone, form: &[Int]) -> Side {
         let value = dot(ray, form);
         positive |= value.is_positive();
         negative |= value.is_negative();
+        if positive && negative {
+            return Side::Both;
+        }
     }
-    match (positive, negative) {
-        (true, true) => Side::Both,
-        (false, true) => Side::Negative,
-        (_, false) => Side::Positive,
-    }
+    if negative { Side::Negative } else { Side::Positive }
 }
 
 /// The parts of `cone` where `form` is positive and negative, where they have an interior. `None` if one has too many rays.

@@ -3,8 +3,8 @@
 use crate::density::partial_fractions::are_equal;
 use crate::graph::components::entering;
 use crate::{Cone, Limits, Sum, System, Term, VertexId};
-use itertools::Itertools;
 use mcf_exact::vector::dot;
+use rustc_hash::FxHashSet;
 
 use crate::proof::{Refusal, Within};
 use crate::require;
@@ -13,7 +13,8 @@ use crate::require;
 pub(crate) fn check_positive(sum: &Sum, cone: &Cone) -> Result<(), Refusal> {
     require!(!sum.terms().is_empty(), "the density is zero");
     require!(sum.terms().iter().all(|term| term.coefficient().is_positive()), "a coefficient is not positive");
-    for form in sum.terms().iter().flat_map(Term::forms).unique() {
+    let mut seen = FxHashSet::default();
+    for form in sum.terms().iter().flat_map(Term::forms).filter(|form| seen.insert(*form)) {
         require!(form.coefficients().len() == cone.rays()[0].len(), "the form {form} has the wrong length");
         let negative = cone.rays().iter().any(|ray| dot(form.coefficients(), ray).is_negative());
         require!(!negative, "the form {form} is negative on a part of the cone");
