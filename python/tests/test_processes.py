@@ -3,6 +3,7 @@
 import _thread
 import multiprocessing
 import pickle
+import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -58,3 +59,34 @@ def test_a_call_with_no_end_frees_the_interpreter_and_hears_ctrl_c(brun):
         brun.lyapunov(10**15)
     with ThreadPoolExecutor(3) as pool:
         assert len({repr(found) for found in pool.map(brun.lyapunov, [10**6] * 3)}) == 1
+
+
+def small_graphs():
+    """Most are settled within the try on the caller's thread, and some are handed on."""
+    choose = random.Random(1)
+    return [
+        [(vertex, label, choose.randrange(size)) for vertex in range(size) for label in choose.sample(range(4), 2)]
+        for size in (1, 2, 3, 5, 8) * 8
+    ]
+
+
+def densities(graphs):
+    made = [mcfrac.graph([*edges, (-1, 0, 0), (-1, 3, 0)], edge_order="from,label,to") for edges in graphs]
+    return [algorithm.density().json() for algorithm in made]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("start", multiprocessing.get_all_start_methods())
+def test_small_graphs_get_the_same_answers_in_a_child(start):
+    graphs = small_graphs()
+    found = densities(graphs)
+    assert {answer["status"] for answer in found} == {"proved", "unknown"}
+    with multiprocessing.get_context(start).Pool(1) as pool:
+        assert pool.apply_async(densities, [graphs]).get(120) == found
+
+
+def test_the_try_on_the_callers_thread_keeps_to_the_timeout():
+    farey = [(0, 0, 0), (0, 1, 0)]
+    assert mcfrac.graph(farey).density(timeout=0).status == "unknown"
+    with pytest.raises(mcfrac.DefinitionError):
+        mcfrac.graph(farey).density(timeout=-1)
