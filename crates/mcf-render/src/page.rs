@@ -5,7 +5,7 @@ use crate::{Picture, escape};
 const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:62em;margin:2em auto;padding:0 1em}\
 h2{border-bottom:1px solid #ccc;margin-top:1.8em}pre{background:#f5f5f5;padding:.8em;white-space:pre-wrap;overflow-wrap:anywhere}\
 figure{margin:1em 0}svg{max-width:100%;height:auto}table{border-collapse:collapse}th,td{text-align:left;padding:.2em 1.5em .2em 0;vertical-align:top}\
-.formula{overflow-x:auto}.formula math{font-size:120%;width:max-content;margin:.6em 0}.warning{border-left:4px solid #e69f00;padding-left:.8em}";
+.formula{overflow-x:auto}.warning{border-left:4px solid #e69f00;padding-left:.8em}";
 
 /// A page, built from the top. All text that is given to it stays text.
 #[derive(Clone, Debug)]

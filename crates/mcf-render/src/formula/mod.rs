@@ -22,6 +22,9 @@ const SUMMARY: usize = 24;
 /// The most lines of one LaTeX display, which TeX holds in its memory all at once.
 const DISPLAY_LINES: usize = 30;
 
+/// Each line of MathML carries its style, since a notebook has no style sheet of ours.
+const MATH_STYLE: &str = "font-size:120%;width:max-content;margin:.6em 0";
+
 /// The density as MathML for a page, cut to 24 equations and summands, with a paragraph for each remark.
 pub fn mathml(density: &Density) -> String {
     let (statement, system) = (Statement::new(density, Notation::Text, SUMMARY), density.system());
@@ -35,7 +38,7 @@ pub fn mathml(density: &Density) -> String {
         .unique()
         .sorted_by_key(|name| std::cmp::Reverse(name.len()))
         .collect_vec();
-    let line = |markup: String| format!("<math display=\"block\">{markup}</math>\n");
+    let line = |markup: String| format!("<math display=\"block\" style=\"{MATH_STYLE}\">{markup}</math>\n");
     let mut page = String::new();
     for equation in &statement.equations {
         let left = mathml::convert(&format!("{}(x)", left_side(&equation.subject, Notation::Text)), &names);
