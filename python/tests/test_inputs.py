@@ -60,6 +60,8 @@ def test_matrices_that_come_with_their_own_cones():
     large = 10**30
     halves = [([[large, large], [0, large]], [[1, 1, 2], [0, 1, 1]]), ([[1, 0], [1, 1]], [[1, 0, 0], [1, 1, 1]])]
     assert on_one_state(halves).density()(7, 3) == Fraction(1, 21)
+    half_planes = [([[1, 1], [0, 1]], [[1, 1, -1], [0, 1, -1]]), ([[1, 0], [1, 1]], [[0, 1, -1], [1, 1, -1]])]
+    assert on_one_state(half_planes).density()(7, 3) == Fraction(1, 21)
     assert "no change" in repr(on_one_state([([[1, 0], [0, 1]], [[1, 0], [0, 1]])]))
 
 

@@ -1,8 +1,9 @@
 //! Matrices that each come with a cone of their own, as badic and slabbe hold them.
 
 use mcf_core::rule::inequality;
+use mcf_exact::double_description::DoubleDescription;
 use mcf_exact::vector::{self, Vector, display};
-use mcf_exact::{Cone, Form, Int, Matrix};
+use mcf_exact::{Form, Int, Matrix};
 
 use crate::{Algorithm, Branch, Error};
 
@@ -29,10 +30,13 @@ fn branch(n: usize, rows: Vec<Vector>, rays: Vec<Vector>) -> Result<Branch, Stri
         return Err(format!("it has {n} rows, and its cone has the ray {}", display(ray)));
     }
     let (inverse, volume) = step.scaled_inverse().ok_or_else(|| format!("{step} is singular"))?;
-    let cone = Cone::from_rays(rays).ok_or("its cone has no interior, or holds a line")?;
+    let dual = DoubleDescription::of(n, rays);
+    if !dual.lines().is_empty() {
+        return Err("its cone has no interior".to_owned());
+    }
 
     // The other walls hold on the whole positive cone.
-    let walls = cone.facets().iter().filter(|wall| wall.iter().any(Int::is_negative));
+    let walls = dual.rays().filter(|wall| wall.iter().any(Int::is_negative));
     let mut then = Vec::new();
     for (i, row) in inverse.rows().enumerate() {
         let form = || Form::from(row.to_vec());
