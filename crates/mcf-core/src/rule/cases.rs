@@ -1,7 +1,7 @@
 //! Runs a rule on a whole cone at once.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::OnceLock;
 
 use crate::limits::MAX_BRANCHES;
 use crate::{Branch, Cone, Form, Int, Matrix, Rule};
@@ -29,7 +29,7 @@ struct Test {
     holds: bool,
     earlier: Option<usize>,
     /// The form with the sign of the outcome. Few callers ask for it.
-    signed: OnceCell<Vector>,
+    signed: OnceLock<Vector>,
 }
 
 impl Test {
@@ -66,7 +66,7 @@ pub(super) fn split_by(branches: &[Branch], region: Cone, input: &Matrix) -> Opt
                 let (holds, fails) = cone::split(cone, &wall)?;
                 let earlier = last;
                 let mut record = |holds: bool| {
-                    tests.push(Test { form: condition.form.clone(), holds, earlier, signed: OnceCell::new() });
+                    tests.push(Test { form: condition.form.clone(), holds, earlier, signed: OnceLock::new() });
                     Some(tests.len() - 1)
                 };
                 if let Some(cone) = fails {

@@ -75,7 +75,7 @@ proptest! {
         prop_assert!(tiling::inspect(&cone, &[simplices, vec![cone.clone()]].concat()).unwrap().overlap.is_some());
     }
 
-        #[test]
+    #[test]
     fn the_halves_of_a_cone_are_its_parts_on_each_side(rays in vec(vec(0..3i64, 5), 5..12), form in vec(-2..3i64, 5)) {
         let (Some(cone), form) = (Cone::from_rays(rays.iter().map(|ray| ints(ray))), ints(&form)) else { return Ok(()) };
         prop_assume!(!vector::is_zero(&form));
