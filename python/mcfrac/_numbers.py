@@ -1,6 +1,8 @@
 """Numbers of Python, NumPy, SymPy and Sage, to exact fractions and back."""
 
 import operator
+import re
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -9,24 +11,42 @@ from ._errors import DefinitionError
 # Python refuses to convert more than 4,300 digits at once.
 CHUNK = 4_000
 LARGEST = 10**1000
+TOO_LONG = "a number has more than 1000 digits, which is the limit"
+
+
+def _value(number: Any) -> Fraction:
+    """Nothing is rounded, since an exact answer would then be about another point."""
+    if hasattr(number, "__index__") and hasattr(number, "denominator") and number.denominator == 1:
+        return Fraction(operator.index(number))
+    if hasattr(number, "denominator"):
+        above, below = (part() if callable(part) else part for part in (number.numerator, number.denominator))
+        return Fraction(operator.index(above), operator.index(below))
+    if isinstance(number, str | Decimal):
+        if re.search(r"[eE][+-]?[0-9_]{5}", str(number)):
+            raise DefinitionError(TOO_LONG)
+        return Fraction(number)
+    if hasattr(number, "as_integer_ratio"):
+        return Fraction(*map(operator.index, number.as_integer_ratio()))
+    if hasattr(number, "_mpf_") and getattr(number, "is_Float", True):
+        # The floats of SymPy and mpmath, where infinity and NaN have no mantissa.
+        negative, mantissa, exponent, _ = number._mpf_
+        if abs(exponent) > 10**4:
+            raise DefinitionError(TOO_LONG)
+        if mantissa or not exponent:
+            return Fraction(int(-mantissa if negative else mantissa)) * Fraction(2) ** int(exponent)
+    raise TypeError
 
 
 def exact(number: Any) -> Fraction:
     """The value of a number. A float stands for the binary fraction that it is."""
     try:
-        if hasattr(number, "__index__") and hasattr(number, "denominator") and number.denominator == 1:
-            value = Fraction(operator.index(number))
-        elif hasattr(number, "denominator"):
-            above, below = (part() if callable(part) else part for part in (number.numerator, number.denominator))
-            value = Fraction(operator.index(above), operator.index(below))
-        elif getattr(number, "is_number", False) and not getattr(number, "is_Float", False):
-            raise ValueError
-        else:
-            value = Fraction(number if isinstance(number, str) else float(number))
+        value = _value(number.item() if getattr(number, "shape", None) == () else number)
+    except DefinitionError:
+        raise
     except (TypeError, ValueError, ArithmeticError, AttributeError):
         raise DefinitionError(f"{number!r:.60} is not a finite rational number") from None
     if max(abs(value.numerator), value.denominator) >= LARGEST:
-        raise DefinitionError("a number has more than 1000 digits, which is the limit")
+        raise DefinitionError(TOO_LONG)
     return value
 
 

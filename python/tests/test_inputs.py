@@ -1,3 +1,4 @@
+from decimal import Decimal
 from fractions import Fraction
 
 import mcfrac
@@ -78,3 +79,21 @@ def test_matrices_that_come_with_their_own_cones():
 def test_a_bad_matrix_with_a_cone_is_named(step, cone, cause):
     with pytest.raises(mcfrac.DefinitionError, match=f"matrix 1: .*{cause}"):
         on_one_state([([[1, 1], [0, 1]], [[1, 1], [0, 1]]), (step, cone)])
+
+
+def test_a_number_is_never_rounded():
+    h = mcfrac.algorithm("farey").density()
+    assert h(Decimal("0.7"), 1) == Fraction(10, 7)
+    odd = 2**60 + 1
+    assert h(sympy.Float(odd, 30) / 4, 1) == Fraction(4, odd)
+    third = numpy.longdouble(1) / 3
+    assert h(third, numpy.array(1)) == 1 / Fraction(*third.as_integer_ratio())
+
+
+@pytest.mark.parametrize(
+    "number",
+    [numpy.complex128(1 + 1j), sympy.pi, sympy.oo, Decimal("NaN"), Decimal("1e999999999"), sympy.Float(2) ** 10**9],
+)
+def test_what_is_no_fraction_of_a_fair_size_is_refused(number):
+    with pytest.raises(mcfrac.DefinitionError):
+        mcfrac.algorithm("farey").density()(number, 1)
