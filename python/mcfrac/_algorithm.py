@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from . import _inputs, _native, _numbers
+from . import _inputs, _native, _numbers, _points
 from ._density import Density, Statistics
 from ._results import Convergence, Domain, Ergodicity, Guess, Labellings, Lyapunov, Orbit, Picture, Report, Result
 
@@ -188,7 +188,7 @@ class Algorithm:
         """
         most = _numbers.whole((10 if field is None else 1000) if steps is None else steps, "steps")
         in_field = field is not None and not isinstance(point, str)
-        start = ",".join(map(str, _numbers.listed(point, "a point"))) if in_field else _numbers.point(point)
+        start = ",".join(map(str, _numbers.in_order(point, "a point"))) if in_field else _points.text(point)
         return Orbit(self._native.orbit(start, None if field is None else str(field), _name(vertex), most, timeout))
 
     def histogram(

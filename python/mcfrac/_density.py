@@ -1,13 +1,12 @@
 """A density, its values and its integrals."""
 
-import importlib
 import json
 import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from . import _expressions, _inputs, _native, _numbers
+from . import _expressions, _inputs, _native, _numbers, _points
 from ._errors import DefinitionError, UndecidedError
 from ._results import Result, paragraphs
 
@@ -123,39 +122,27 @@ class Density(Result):
     def __call__(self, *point: Any, vertex: Any = None, normalise: bool = False) -> Any:
         """The value at a point: a `Fraction` where it is exact, and else an `Estimate`.
 
-        An array with a point in each row gives a NumPy array of floats, or an `Estimate` of two; a list of points gives
-        a list. The points share the work.
+        An array with a point in each row, or an array for each coordinate, gives a NumPy array of floats, or an
+        `Estimate` of two; a list of points gives a list. The points share the work.
 
         >>> h = mcfrac.algorithm("gauss").density()
         >>> h(7, 3), h([(2, 1), (3, 1)])
         (Fraction(1, 70), [Fraction(1, 6), Fraction(1, 12)])
         """
-        given: Any = point[0] if len(point) == 1 else point
-        shape: tuple[int, ...] = (
-            getattr(given, "shape", ()) if hasattr(given, "__array__") and not hasattr(given, "is_Matrix") else ()
-        )
-        if len(shape) > 1:
-            rows = given.__array__().reshape(-1, shape[-1]).tolist()
-            return _as_arrays(*self._values(rows, vertex, normalise), shape[:-1], self._how[0])
-        members = given if isinstance(given, str) else _numbers.listed(given, "a point")
-        if (
-            isinstance(members, str)
-            or not members
-            or isinstance(members[0], str)
-            or not hasattr(members[0], "__len__")
-            or hasattr(members[0], "denominator")
-        ):
-            return self._values([members], vertex, normalise)[0][0]
-        values, reached = self._values(members, vertex, normalise)
-        return _as_arrays(values, reached, (len(values),), True, lists=True) if self._how[0] else values
+        points, numerical = _points.read(point), self._how[0]
+        values, reached = self._values(points.texts, vertex, bool(normalise))
+        if points.single:
+            return values[0]
+        if points.array_shape is None and not numerical:
+            return values
+        if not numerical and not any(isinstance(own, Estimate) for own in values):
+            return points.floats(values)
+        errors = [own.error if isinstance(own, Estimate) else 0.0 for own in values]
+        return Estimate(points.floats(values), points.floats(errors), reached)
 
-    def _values(self, points: list[Any], vertex: Any, normalise: bool) -> tuple[list[Fraction | Estimate], bool]:
+    def _values(self, points: list[str], vertex: Any, normalise: bool) -> tuple[list[Fraction | Estimate], bool]:
         name = None if vertex is None else _inputs.vertex_name(vertex)
-        found = Result(
-            self._algorithm._native.values(
-                list(map(_numbers.point, points)), (name, normalise, *self._how), self._timeout
-            )
-        )
+        found = Result(self._algorithm._native.values(points, (name, normalise, *self._how), self._timeout))
         if found._get("values") is None:
             raise UndecidedError((found.reason or "").replace("--numerical", "density(numerical=True)"))
         reached = found._code == 0
@@ -222,15 +209,3 @@ class Density(Result):
         notes = paragraphs(mass + [f"warning: {own}" for own in self.warnings])
         head = paragraphs(repr(self).splitlines()[:1])
         return f'{head}<div class="tex2jax_ignore mathjax_ignore">{formula}</div>{notes}'
-
-
-def _as_arrays(
-    values: list[Fraction | Estimate], reached: bool, shape: tuple[int, ...], estimated: bool, lists: bool = False
-) -> Any:
-    def shaped(numbers: list[float]) -> Any:
-        return numbers if lists else importlib.import_module("numpy").array(numbers, dtype=float).reshape(shape)
-
-    floats = shaped(list(map(float, values)))
-    if not estimated and not any(isinstance(own, Estimate) for own in values):
-        return floats
-    return Estimate(floats, shaped([own.error if isinstance(own, Estimate) else 0.0 for own in values]), reached)

@@ -10,7 +10,7 @@ from typing import Any
 
 from . import _native
 from ._errors import DefinitionError
-from ._numbers import LARGEST, exact, listed
+from ._numbers import LARGEST, exact, in_order, listed
 
 Matrix = list[list[int]]
 Branch = tuple[list[str], list[list[str]]]
@@ -36,11 +36,12 @@ def matrix(given: Any) -> Matrix:
     if hasattr(given, "nrows") and hasattr(given, "list"):
         flat, width = given.list(), given.ncols()
         given = [flat[start : start + width] for start in range(0, len(flat), width or 1)]
-    rows = given.tolist() if hasattr(given, "tolist") else given
+    members = in_order(given.tolist() if hasattr(given, "tolist") else given, "a matrix")
+    rows = [row if type(row) is list else in_order(row, "a row of a matrix") for row in members]
     with contextlib.suppress(TypeError):
         if whole := [list(map(operator.index, row)) for row in rows]:
             return [[entry if abs(entry) < LARGEST else exact(entry).numerator for entry in row] for row in whole]
-    entries = [[exact(entry) for entry in listed(row, "a row of a matrix")] for row in listed(rows, "a matrix")]
+    entries = [[exact(entry) for entry in row] for row in rows]
     if not entries or any(entry.denominator != 1 for row in entries for entry in row):
         raise DefinitionError(f"a matrix has rows of integers, not {given!r:.80}")
     return [[entry.numerator for entry in row] for row in entries]
@@ -114,7 +115,7 @@ def edges(given: Any, order: str | None) -> tuple[str | list[Piece], str | None]
     """A graph as a definition, with the order of its edges where that is known."""
     vertices, found = _foreign_edges(given) or (None, listed(given, "a graph or a list of edges"))
     order = order if vertices is None else LABEL_LAST
-    triples = [edge if type(edge) is tuple else tuple(listed(edge, "an edge")) for edge in found]
+    triples = [edge if type(edge) is tuple else tuple(in_order(edge, "an edge")) for edge in found]
     if not triples:
         raise DefinitionError("the graph has no edges")
     kinds = set(map(type, chain.from_iterable(triples)))
@@ -147,11 +148,11 @@ def _lines(given: Any) -> list[str]:
 
 def branches(given: Any) -> list[Branch]:
     """One branch as its assignments, or several as (when, then) or (when, then, later stage, ...)."""
-    members = [given] if isinstance(given, str) else listed(given, "a rule")
+    members = [given] if isinstance(given, str) else in_order(given, "a rule")
     if all(isinstance(member, str) for member in members):
         return [([], [_lines(members)])]
     parts = [
-        [None, member] if isinstance(member, str) else listed(member, "a branch (when, then)") for member in members
+        [None, member] if isinstance(member, str) else in_order(member, "a branch (when, then)") for member in members
     ]
     if any(len(own) < 2 for own in parts):
         raise DefinitionError("a branch is (when, then); when may be None")

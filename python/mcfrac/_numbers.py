@@ -2,6 +2,7 @@
 
 import operator
 import re
+from collections.abc import Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -72,11 +73,11 @@ def listed(items: Any, what: str) -> list[Any]:
     raise DefinitionError(f"expected {what}, not {items!r:.60}")
 
 
-def point(coordinates: Any) -> str:
-    """A point as the library reads it."""
-    if isinstance(coordinates, str):
-        return coordinates
-    return ",".join(entry if isinstance(entry, str) else str(exact(entry)) for entry in listed(coordinates, "a point"))
+def in_order(items: Any, what: str) -> list[Any]:
+    """As `listed`, where the order matters: a set has none, and a dict would give its keys."""
+    if isinstance(items, Set | Mapping):
+        raise DefinitionError(f"expected {what} as a list or a tuple, not {items!r:.60}")
+    return listed(items, what)
 
 
 def integer(digits: int | str) -> int:

@@ -80,6 +80,8 @@ def test_unknown_is_a_result():
         lambda: mcfrac.rule("x0 = x0 * x1", dim=1),
         lambda: mcfrac.rule([("x0 > x1",)], dim=1),
         lambda: mcfrac.rule("x0 -= x1", dim=10**18),
+        lambda: mcfrac.rule({"x0 -= x1", "x1 -= x0"}, dim=1),
+        lambda: mcfrac.matrices([[{1, 2}, {0, 1}]]),
         lambda: mcfrac.graph([]),
         lambda: mcfrac.graph(7),
         lambda: mcfrac.graph([(0, 1)]),

@@ -1,0 +1,82 @@
+"""The points that a density is called with, and its values in the same shape."""
+
+import importlib
+import math
+from typing import Any, NamedTuple, SupportsFloat
+
+from ._errors import DefinitionError
+from ._numbers import exact, in_order
+
+
+def text(point: Any) -> str:
+    """One point as the library reads it."""
+    if isinstance(point, str):
+        return point
+    coordinates = in_order(point, "a point")
+    if not coordinates:
+        raise DefinitionError("the point has no coordinates")
+    return ",".join(own if isinstance(own, str) and "," not in own else str(exact(own)) for own in coordinates)
+
+
+def _is_array(given: Any) -> bool:
+    return hasattr(given, "__array__") and not hasattr(given, "is_Matrix") and bool(getattr(given, "shape", ()))
+
+
+def _is_point(member: Any) -> bool:
+    if isinstance(member, str):
+        return "," in member
+    return hasattr(member, "__len__") and not hasattr(member, "denominator") and getattr(member, "shape", None) != ()
+
+
+def _stacked(coordinates: tuple[Any, ...]) -> Any:
+    """One array with a point in each row, from an array or a number for each coordinate."""
+    numpy: Any = importlib.import_module("numpy")
+    arrays = [numpy.asarray(own if _is_array(own) else exact(own), dtype=object) for own in coordinates]
+    try:
+        return numpy.stack(numpy.broadcast_arrays(*arrays), axis=-1)
+    except ValueError:
+        shapes = ", ".join(str(own.shape) for own in arrays)
+        raise DefinitionError(f"the coordinates have the shapes {shapes}, which do not broadcast") from None
+
+
+def _nearest_float(value: SupportsFloat) -> float:
+    """A density is not negative, so a value beyond the doubles is +inf."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+class Points(NamedTuple):
+    """One point, a list of points, or an array of them."""
+
+    texts: list[str]
+    single: bool = False
+    array_shape: tuple[int, ...] | None = None
+
+    def floats(self, values: list[Any]) -> Any:
+        """A number for each point, as a list or as an array."""
+        numbers = list(map(_nearest_float, values))
+        if self.array_shape is None:
+            return numbers
+        return importlib.import_module("numpy").array(numbers, dtype=float).reshape(self.array_shape)
+
+
+def read(arguments: tuple[Any, ...]) -> Points:
+    """Several arguments are always coordinates, so that n arrays of n numbers have one meaning."""
+    if len(arguments) != 1:
+        if not any(map(_is_array, arguments)):
+            return Points([text(arguments)], single=True)
+        arguments = (_stacked(arguments),)
+    given = arguments[0]
+    if isinstance(given, str):
+        return Points([given], single=True)
+    if _is_array(given) and len(given.shape) > 1:
+        shape = tuple(given.shape[:-1])
+        rows = given.__array__().reshape(math.prod(shape), given.shape[-1]).tolist()
+        return Points(list(map(text, rows)), array_shape=shape)
+    has_rows = getattr(given, "is_Matrix", False) and min(given.shape) > 1
+    members = in_order(given.tolist() if has_rows else given, "a point")
+    if members and not _is_point(members[0]):
+        return Points([text(members)], single=True)
+    return Points(list(map(text, members)))
