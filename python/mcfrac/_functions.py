@@ -7,6 +7,7 @@ from typing import Any
 from . import _inputs, _native, _numbers
 from ._algorithm import Algorithm, Method
 from ._errors import DefinitionError
+from ._listing import Listing
 from ._results import Path, Result, Survey
 
 
@@ -14,9 +15,9 @@ def _how(dim: int | None, edge_order: str | None, unfold: bool) -> tuple[int | N
     return _numbers.optional(dim, "dim"), edge_order, bool(unfold)
 
 
-def _defined(definition: str | list[_inputs.Piece], name: str) -> Algorithm:
-    if isinstance(definition, str):
-        return Algorithm(_native.Algorithm.parse(definition, name, (None, None, False)))
+def _defined(definition: Listing | list[_inputs.Piece], name: str, edge_order: str | None = None) -> Algorithm:
+    if isinstance(definition, Listing):
+        return Algorithm(definition.read(name, edge_order))
     return Algorithm(_native.Algorithm.pieces(definition))
 
 
@@ -79,9 +80,7 @@ def graph(edges: Any, *, edge_order: str | None = None) -> Algorithm:
     Fraction(1, 21)
     """
     definition, order = _inputs.edges(edges, edge_order)
-    if isinstance(definition, str) and definition.startswith("["):
-        return Algorithm(_native.Algorithm.edges(definition, "graph", order))
-    return _defined(definition, "graph")
+    return _defined(definition, "graph", order)
 
 
 def matrices(matrices: Any, *, cone: Any = None) -> Algorithm:

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
-from . import _native
 from ._errors import DefinitionError
+from ._listing import Listing
 from ._numbers import LARGEST, exact, in_order, listed
 
 Matrix = list[list[int]]
@@ -29,6 +29,10 @@ def _quoted(word: Any) -> str:
 
 def _is_matrix(label: Any) -> bool:
     return hasattr(label, "nrows") or len(getattr(label, "shape", ())) == 2 or isinstance(label, list)
+
+
+def _is_piece(label: Any) -> bool:
+    return isinstance(label, tuple) and len(label) == 2 and all(map(_is_matrix, label))
 
 
 def matrix(given: Any) -> Matrix:
@@ -55,19 +59,19 @@ def _image(step: Matrix, cone: Matrix) -> Matrix:
     return [[sum(map(operator.mul, row, ray)) for row in step] for ray in _columns(cone)]
 
 
-def _on_cone(steps: list[Matrix], cone: Matrix) -> str:
-    return f"Matrices(cones: [(0, {cone})], edges: [" + ",\n".join(f"(0, {step}, 0)" for step in steps) + "])"
+def _on_cone(steps: list[Matrix], cone: Matrix) -> Listing:
+    return Listing("matrix", [f"(0, {step}, 0)" for step in steps], f"Matrices(cones: [(0, {cone})], edges: [", "])")
 
 
 def _keeps(steps: list[Matrix], cone: Matrix) -> bool:
     try:
-        _native.Algorithm.parse(_on_cone(steps, cone), "matrices", (None, None, False))
+        _on_cone(steps, cone).read("matrices")
     except DefinitionError:
         return False
     return True
 
 
-def loops(given: Any, cone: Any) -> str | list[Piece]:
+def loops(given: Any, cone: Any) -> Listing | list[Piece]:
     """A list or a dict of matrices, or a cocycle whose matrices each come with the cone that they map onto."""
     if hasattr(given, "gens") and hasattr(given, "cone_dict"):
         steps = [(matrix(step), matrix(given.cone(letter))) for letter, step in given.gens().items()]
@@ -82,7 +86,7 @@ def loops(given: Any, cone: Any) -> str | list[Piece]:
     if not members:
         raise DefinitionError("there are no matrices")
     if cone is None:
-        return "[" + ",\n".join(map(str, members)) + "]"
+        return Listing("matrix", list(map(str, members)))
     return _on_cone(members, matrix(cone))
 
 
@@ -111,7 +115,7 @@ def _foreign_edges(given: Any) -> tuple[list[Any], list[Any]] | None:
     return list(given), edges
 
 
-def edges(given: Any, order: str | None) -> tuple[str | list[Piece], str | None]:
+def edges(given: Any, order: str | None) -> tuple[Listing | list[Piece], str | None]:
     """A graph as a definition, with the order of its edges where that is known."""
     vertices, found = _foreign_edges(given) or (None, listed(given, "a graph or a list of edges"))
     order = order if vertices is None else LABEL_LAST
@@ -122,21 +126,35 @@ def edges(given: Any, order: str | None) -> tuple[str | list[Piece], str | None]
     if type(None) in kinds or set(map(len, triples)) != {3}:
         bad = next(edge for edge in triples if len(edge) != 3 or any(part is None for part in edge))
         raise DefinitionError(f"an edge is (from, label, to), not {bad!r:.80}")
-    if vertices and len(set(map(vertex_name, vertices))) < len(vertices):
-        raise DefinitionError("two vertices print alike, so they would be taken for one")
     if kinds == {int}:
-        return str(triples), order
+        return Listing("edge", list(map(str, triples))), order
+    _check_names(vertices or [source for source, _, _ in triples])
     label = triples[0][2]
-    if isinstance(label, tuple) and len(label) == 2 and all(map(_is_matrix, label)):
-        if len({vertex_name(end) for edge in triples for end in edge[:2]}) > 1:
-            raise DefinitionError("matrices with domains are read on one state: use general_algo_to_matrices() first")
-        return [(matrix(step), _columns(matrix(domain))) for _, _, (step, domain) in triples], None
+    if _is_piece(label):
+        return _pieces(triples), None
     if _is_matrix(label) or _is_matrix(triples[0][1]):
         ordered = [(a, c, b) for a, b, c in triples] if _is_matrix(label) else triples
-        return "Matrices(edges: [" + ",\n".join(
-            f"({_quoted(a)}, {matrix(step)}, {_quoted(b)})" for a, step, b in ordered
-        ) + "])", None
-    return "[" + ",\n".join(f"({_quoted(a)}, {_quoted(b)}, {_quoted(c)})" for a, b, c in triples) + "]", order
+        members = [f"({_quoted(a)}, {matrix(step)}, {_quoted(b)})" for a, step, b in ordered]
+        return Listing("edge", members, "Matrices(edges: [", "])"), None
+    return Listing("edge", [f"({_quoted(a)}, {_quoted(b)}, {_quoted(c)})" for a, b, c in triples]), order
+
+
+def _check_names(vertices: list[Any]) -> None:
+    named: dict[str, Any] = {}
+    for vertex in vertices:
+        first = named.setdefault(vertex_name(vertex), vertex)
+        if first is not vertex and (first == vertex) is False:
+            raise DefinitionError(f"the vertices {first!r:.40} and {vertex!r:.40} print alike, so they would be one")
+
+
+def _pieces(triples: list[tuple[Any, ...]]) -> list[Piece]:
+    """Loops whose labels are badic's pairs of a matrix and its domain."""
+    if len({vertex_name(end) for edge in triples for end in edge[:2]}) > 1:
+        raise DefinitionError("matrices with domains are read on one state: use general_algo_to_matrices() first")
+    for index, (_, _, label) in enumerate(triples):
+        if not _is_piece(label):
+            raise DefinitionError(f"edge {index}: expected a matrix with its domain, as on edge 0, not {label!r:.60}")
+    return [(matrix(step), _columns(matrix(domain))) for _, _, (step, domain) in triples]
 
 
 def _lines(given: Any) -> list[str]:

@@ -97,3 +97,20 @@ def test_a_number_is_never_rounded():
 def test_what_is_no_fraction_of_a_fair_size_is_refused(number):
     with pytest.raises(mcfrac.DefinitionError):
         mcfrac.algorithm("farey").density()(number, 1)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: mcfrac.graph([(0, 0, 0), (0, 1, 0), (0, 1, 0)]), "^edge 2: label 1 is repeated"),
+        (lambda: mcfrac.graph([("a\n", 0, "a\n"), ("a\n", 0, "a\n"), ("a\n", 1, "a\n")]), "^edge 1: label 0 is"),
+        (lambda: mcfrac.graph([(0, [[1, 1], [0, 1]], 0), (0, [[1, 1], [1, 1]], 0)]), "^edge 1: .*singular"),
+        (lambda: mcfrac.graph([(0, 0, (CASSAIGNE[0], CASSAIGNE[0])), (0, 0, 1)]), "^edge 1: expected a matrix with"),
+        (lambda: mcfrac.graph([(1, 0, 1), ("1", 1, "1")]), "1 and '1' print alike"),
+        (lambda: mcfrac.matrices([[[1, 1], [0, 1]], [[1, 0], [1]]]), "^matrix 1: .*not square"),
+        (lambda: mcfrac.matrices(CASSAIGNE, cone=[[1, 1, 1]] * 3), "^the cone: "),
+    ],
+)
+def test_an_error_names_the_member_of_the_list(make, message):
+    with pytest.raises(mcfrac.DefinitionError, match=message):
+        make()
