@@ -336,7 +336,7 @@ impl Finding for Values {
         };
         let status = if self.shortfall.is_some() {
             "unknown"
-        } else if self.values.iter().all(|value| matches!(value, Value::Exact(_))) {
+        } else if self.numerical.is_none() && self.values.iter().all(|value| matches!(value, Value::Exact(_))) {
             "exact"
         } else {
             "estimate"
