@@ -144,7 +144,7 @@ class Density(Result):
         name = None if vertex is None else _inputs.vertex_name(vertex)
         found = Result(self._algorithm._native.values(points, (name, normalise, *self._how), self._timeout))
         if found._get("values") is None:
-            raise UndecidedError((found.reason or "").replace("--numerical", "density(numerical=True)"))
+            raise UndecidedError(found.reason)
         reached = found._code == 0
         if not reached:
             warnings.warn(found.warnings[-1], RuntimeWarning, stacklevel=3)

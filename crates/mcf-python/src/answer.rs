@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use serde_json::json;
 
+use crate::hints::{self, for_python};
 use crate::worker::{self, raised};
 
 pub(crate) type Part = Result<Option<Vec<u8>>, Error>;
@@ -28,7 +29,7 @@ impl Answer {
         warnings: Vec<String>,
         parts: impl Fn(&str) -> Part + Send + Sync + 'static,
     ) -> Answer {
-        Answer { code: status as u8, warnings, parts: Arc::new(parts) }
+        Answer { code: status as u8, warnings: warnings.into_iter().map(for_python).collect(), parts: Arc::new(parts) }
     }
 
     /// A question that was left open is an answer too; bad input is an exception.
@@ -37,8 +38,9 @@ impl Answer {
             return Err(raised(error));
         }
         let (warnings, status) = (warnings(), if error.status() == Status::No { "none" } else { "unknown" });
-        let fields = json!({"status": status, "reason": error.to_string(), "warnings": warnings}).to_string();
-        let text = format!("{status}: {error}\n");
+        let fields = json!({"status": status, "reason": error.to_string(), "warnings": warnings});
+        let fields = hints::in_fields(fields).to_string();
+        let text = for_python(format!("{status}: {error}\n"));
         Ok(Answer::new(error.status(), warnings, move |name| {
             Ok(match name {
                 "text" => Some(text.clone().into()),
@@ -62,8 +64,8 @@ impl Answer {
     ) -> Answer {
         Answer::new(answer.status(), answer.warnings().to_vec(), move |name| {
             let text = match name {
-                "text" => Some(answer.to_string()),
-                "json" => Some(answer.to_json().to_string()),
+                "text" => Some(for_python(answer.to_string())),
+                "json" => Some(hints::in_fields(answer.to_json()).to_string()),
                 other => more(&answer, other),
             };
             Ok(text.map(String::into_bytes))

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod answer;
+mod hints;
 mod worker;
 
 use std::ffi::OsString;
