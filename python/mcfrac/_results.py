@@ -233,29 +233,28 @@ class Picture(Result):
     """
 
     _PARTS = ("text", "json", "svg", "png", "dot", "tex")
+    _FORMATS = {"svg": "svg", "png": "png", "dot": "dot", "gv": "dot", "tex": "tex", "tikz": "tex"}
     _ANSWERED = "drawn"
 
-    def _encoded(self, ending: str) -> bytes:
+    def _encoded(self, ending: str) -> bytes | None:
         if self._code != 0:
             raise UndecidedError(self.reason)
-        contents = (
-            self._bytes({"gv": "dot", "tikz": "tex"}.get(ending, ending)) if ending not in ("text", "json") else None
-        )
-        if contents is None:
-            raise DefinitionError("a picture ends in .svg or .png, and a graph also in .dot or .tex")
-        return contents
+        return self._bytes(self._FORMATS[ending]) if ending in self._FORMATS else None
 
     @property
     def svg(self) -> str:
         """The picture as SVG."""
-        return self._encoded("svg").decode()
+        return (self._encoded("svg") or b"").decode()
 
     def save(self, path: Path) -> None:
         """Writes a file whole or not at all: SVG or PNG by its ending, and for a graph also DOT or TikZ (.tex).
 
         >>> mcfrac.algorithm("gauss").plot("graph").save(folder / "gauss.dot")
         """
-        _native.write(path, self._encoded(os.path.splitext(path)[1][1:].lower()))
+        contents = self._encoded(os.path.splitext(path)[1][1:].lower())
+        if contents is None:
+            raise DefinitionError(f"{path}: a picture ends in .svg or .png, and a graph also in .dot or .tex")
+        _native.write(path, contents)
 
     def _repr_svg_(self) -> str | None:
         with contextlib.suppress(DefinitionError, UndecidedError):

@@ -329,7 +329,10 @@ impl Algorithm {
             Ok(Answer::new(Status::Answered, picture.warnings().to_vec(), move |name| match name {
                 "text" => Ok(Some(title.clone().into())),
                 "json" => Ok(Some(json!({"warnings": picture.warnings()}).to_string().into())),
-                ending => picture.encode(PictureFormat::of(format!("picture.{ending}").as_ref(), subject)?).map(Some),
+                ending => {
+                    let format = PictureFormat::of(format!("picture.{ending}").as_ref(), subject).ok();
+                    format.map(|format| picture.encode(format)).transpose()
+                }
             }))
         })
     }
