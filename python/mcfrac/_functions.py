@@ -132,7 +132,9 @@ def survey(
     if (folder is None) == (vertices is None) or (vertices is None) != (labels is None):
         raise DefinitionError("give a folder, or else vertices and labels")
     sizes = [_numbers.whole(size or 0, "a size") for size in (vertices, labels, edges)]
-    share = (_numbers.whole(shard[0], "a shard"), _numbers.whole(shard[1], "a shard"))
+    share = [_numbers.whole(own, "a shard") for own in _numbers.in_order(shard, "a shard (i, n)")]
+    if len(share) != 2:
+        raise DefinitionError(f"a shard is (i, n), not {shard!r:.60}")
     return Survey(*_native.survey((folder, sizes), _numbers.optional(dim, "dim"), share, method, timeout, out))
 
 

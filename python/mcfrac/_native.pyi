@@ -56,7 +56,7 @@ def verify(certificate: str, timeout: float | None) -> Answer: ...
 def survey(
     systems: tuple[_Path | None, list[int]],
     dim: int | None,
-    shard: tuple[int, int],
+    shard: list[int],
     method: str,
     timeout: float,
     out: _Path | None,

@@ -96,6 +96,8 @@ def test_unknown_is_a_result():
         lambda: mcfrac.algorithm("gauss").lyapunov(timeout=-1),
         lambda: mcfrac.algorithm("gauss").plot("density").save("a.pdf"),
         lambda: mcfrac.verify("{}"),
+        lambda: mcfrac.survey(vertices=2, labels=3, shard=3),
+        lambda: mcfrac.survey(vertices=2, labels=3, shard=(1, 2, 3)),
     ],
 )
 def test_bad_input_raises_a_definition_error(call):
@@ -126,3 +128,16 @@ def test_a_printed_series_has_the_proved_values(sizes):
     h = mcfrac.rule([(f"x0 > {size} x1", f"x0 -= {size} x1") for size in sizes], sorted=True, dim=1).density()
     for point in [(7, 3), (11, 10), (50, 1)]:
         assert math.isclose(h.sympy().subs(zip(X, point, strict=False)).evalf(11), float(h(point)), rel_tol=1e-8)
+
+
+def test_an_estimated_density_never_calls_itself_exact():
+    h = mcfrac.algorithm("jacobi-perron").density(numerical=True)
+    assert h.status == h.json()["status"] == "estimate"
+
+
+def test_a_picture_has_no_certificate_and_names_the_file_that_it_cannot_be(tmp_path):
+    picture = mcfrac.algorithm("gauss").plot("density")
+    assert picture.certificate is None
+    with pytest.raises(mcfrac.DefinitionError, match="gauss.dot: a picture ends in"):
+        picture.save(tmp_path / "gauss.dot")
+    assert not list(tmp_path.iterdir())

@@ -34,7 +34,7 @@ fn survey(
     py: Python<'_>,
     systems: (Option<PathBuf>, [usize; 3]),
     dim: Option<usize>,
-    shard: (usize, usize),
+    shard: [usize; 2],
     method: &str,
     timeout: f64,
     out: Option<PathBuf>,
@@ -42,7 +42,7 @@ fn survey(
     let (folder, [vertices, labels, edges]) = systems;
     let mut survey = Survey::new(folder.map_or(Systems::Family { vertices, labels, edges }, Systems::Folder));
     (survey.dim, survey.shard, survey.method, survey.timeout) =
-        (dim, shard, algorithm::method(method)?, duration(timeout)?);
+        (dim, shard.into(), algorithm::method(method)?, duration(timeout)?);
     worker::run(py, None, move |limits: Limits| {
         let mut lines = String::new();
         survey.limits = limits;
