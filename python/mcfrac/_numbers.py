@@ -45,7 +45,8 @@ def exact(number: Any) -> Fraction:
     except DefinitionError:
         raise
     except (TypeError, ValueError, ArithmeticError, AttributeError):
-        raise DefinitionError(f"{number!r:.60} is not a finite rational number") from None
+        given = f"the {type(number).__name__} {number!r:.60}"
+        raise DefinitionError(f"expected an integer, a fraction or a finite float, not {given}") from None
     if max(abs(value.numerator), value.denominator) >= LARGEST:
         raise DefinitionError(TOO_LONG)
     return value

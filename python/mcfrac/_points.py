@@ -25,7 +25,7 @@ def _is_array(given: Any) -> bool:
 def _is_point(member: Any) -> bool:
     if isinstance(member, str):
         return "," in member
-    return hasattr(member, "__len__") and not hasattr(member, "denominator") and getattr(member, "shape", None) != ()
+    return hasattr(member, "__len__") and not hasattr(member, "numerator") and getattr(member, "shape", None) != ()
 
 
 def _stacked(coordinates: tuple[Any, ...]) -> Any:

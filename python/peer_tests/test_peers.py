@@ -28,6 +28,16 @@ def test_sages_matrices_numbers_and_graphs():
     assert [mcfrac.graph(own).density()(7, 3, vertex=0) for own in (gauss, gauss.edges())] == [Fraction(1, 70)] * 2
 
 
+def test_sages_points_and_floats():
+    h = mcfrac.algorithm("farey").density()
+    rows = sage.matrix([[2, 1], [3, 1]])
+    assert h(rows) == h(rows.rows()) == [Fraction(1, 2), Fraction(1, 3)]
+    assert h(sage.RealField(100)(2**70 + 1), sage.RDF(0.5)) == Fraction(2, 2**70 + 1)
+    for inexact in (sage.AA(2).sqrt(), sage.sqrt(2), sage.RIF(1, 2)):
+        with pytest.raises(mcfrac.DefinitionError, match="expected an integer, a fraction or a finite float"):
+            h(inexact, 1)
+
+
 def test_formulas_become_sages():
     for algorithm, point in [
         ("brun", [7, 3, 2]),
