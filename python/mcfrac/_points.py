@@ -8,6 +8,13 @@ from ._errors import DefinitionError
 from ._numbers import exact, in_order
 
 
+def _coordinate(number: Any) -> str:
+    # Arrays bring many floats, for which a `Fraction` would cost as much as the density does.
+    if type(number) is float and math.isfinite(number):
+        return "{}/{}".format(*number.as_integer_ratio())
+    return number if isinstance(number, str) and "," not in number else str(exact(number))
+
+
 def text(point: Any) -> str:
     """One point as the library reads it."""
     if isinstance(point, str):
@@ -15,7 +22,7 @@ def text(point: Any) -> str:
     coordinates = in_order(point, "a point")
     if not coordinates:
         raise DefinitionError("the point has no coordinates")
-    return ",".join(own if isinstance(own, str) and "," not in own else str(exact(own)) for own in coordinates)
+    return ",".join(map(_coordinate, coordinates))
 
 
 def _is_array(given: Any) -> bool:
