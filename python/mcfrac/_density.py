@@ -1,5 +1,6 @@
 """A density, its values and its integrals."""
 
+import importlib
 import json
 import warnings
 from dataclasses import dataclass
@@ -34,7 +35,13 @@ class Estimate:
     def __repr__(self) -> str:
         if isinstance(self.value, float):
             return f"{self.value!r} ± {self.error:.1e} (estimate)"
-        return f"{self.value!r} ± {self.error!r} (estimates)"
+        if isinstance(self.value, list):
+            return f"{self.value!r} ± {self.error!r} (estimates)"
+        # NumPy's usual eight digits may be rounded by more than the error.
+        numpy: Any = importlib.import_module("numpy")
+        value = numpy.array2string(self.value, separator=", ", floatmode="unique")
+        error = numpy.array2string(self.error, separator=", ", formatter={"float": "{:.1e}".format})
+        return f"{value} ± {error} (estimates)"
 
 
 def _estimate(fields: Any) -> Estimate | None:

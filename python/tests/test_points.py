@@ -1,5 +1,6 @@
 """The shapes in which points go in and values come out."""
 
+import json
 import math
 from fractions import Fraction
 
@@ -51,3 +52,9 @@ def test_a_value_beyond_the_doubles_is_infinite(h):
 def test_what_has_no_single_reading_is_refused(h, arguments):
     with pytest.raises(mcfrac.DefinitionError):
         h(*arguments)
+
+
+def test_an_array_of_estimates_prints_enough_digits_for_its_errors():
+    found = mcfrac.algorithm("gauss").density(numerical=True, tolerance=1e-12)(numpy.array([[1, 0.25], [1, 0.5]]))
+    values, errors = map(json.loads, repr(found).removesuffix("(estimates)").split("±"))
+    assert (abs(values - 1 / (math.log(2) * numpy.array([1.25, 1.5]))) <= errors).all() and max(errors) < 1e-11
