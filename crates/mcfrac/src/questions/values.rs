@@ -263,6 +263,7 @@ impl Algorithm {
     ) -> Result<Vec<Value>, Error> {
         let (mut exact, mut terms) = (Vec::new(), Vec::new());
         for (index, point) in points.iter().enumerate() {
+            self.limits.advance(1)?;
             exact.push(vertex.map_or_else(|| density.value(point), |vertex| density.vertex_value(vertex, point))?);
             if exact[index].is_some() {
                 continue;

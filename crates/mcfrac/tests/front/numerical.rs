@@ -125,3 +125,15 @@ fn no_estimate_is_made_where_no_density_is_known_to_exist() {
         assert_eq!(refusal.status(), mcfrac::Status::Undecided, "{refusal}");
     }
 }
+
+#[test]
+fn exact_values_stop_when_they_are_cancelled() {
+    let (brun, limits) = (Algorithm::named("brun", Some(2)).unwrap(), mcfrac::Limits::new());
+    let points = vec![Point::from([7, 3, 2]); 100];
+    brun.values(&points, &Evaluation::new()).unwrap();
+    brun.within(limits.clone()).values(&points, &Evaluation::new()).unwrap();
+    assert_eq!(limits.progress(), 100);
+    limits.cancel();
+    let stopped = brun.within(limits).values(&points, &Evaluation::new()).unwrap_err();
+    assert_eq!(stopped.status(), mcfrac::Status::Undecided);
+}
