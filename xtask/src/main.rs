@@ -15,7 +15,7 @@ use anyhow::{Result, bail};
 const USAGE: &str = "usage: cargo xtask TASK
 
   regenerate [--check]   derive and check every catalogue result; --check writes nothing, and fails on a difference
-    convergence            prove each theorem of catalogue/convergence again, which takes some minutes
+  convergence            prove each theorem of catalogue/convergence again, which takes some minutes
   compare [--venv DIR]   test and measure beside badic and slabbe, which are set up in DIR (default: target/peers)
   install [rust|python]  install from git and from the packages, and use each as a stranger would";
 
