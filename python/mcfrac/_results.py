@@ -30,11 +30,14 @@ class Result:
     def __init__(self, answer: _native.Answer) -> None:
         self._answer: _native.Answer | None = answer
         self._parts: dict[str, bytes | None] = {}
+        self._refusals: dict[str, str] = {}
         self._code = answer.code
         self.warnings: list[str] = answer.warnings
         """All that is known to limit the answer."""
 
     def _bytes(self, name: str) -> bytes | None:
+        if name in self._refusals:
+            raise DefinitionError(self._refusals[name])
         if name not in self._parts and self._answer is not None:
             self._parts[name] = self._answer.part(name)
         return self._parts.get(name)
@@ -45,8 +48,10 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         for name in self._PARTS:
-            with contextlib.suppress(DefinitionError):
+            try:
                 self._bytes(name)
+            except DefinitionError as error:
+                self._refusals[name] = str(error)
         return {**self.__dict__, "_answer": None}
 
     def json(self) -> dict[str, Any]:

@@ -90,3 +90,12 @@ def test_the_try_on_the_callers_thread_keeps_to_the_timeout():
     assert mcfrac.graph(farey).density(timeout=0).status == "unknown"
     with pytest.raises(mcfrac.DefinitionError):
         mcfrac.graph(farey).density(timeout=-1)
+
+
+def test_a_copy_of_a_picture_refuses_what_the_picture_does(tmp_path):
+    picture = mcfrac.graph([(v, label, (v + label) % 200) for v in range(200) for label in (0, 1)]).plot("graph")
+    copy = pickle.loads(pickle.dumps(picture))
+    with pytest.raises(mcfrac.DefinitionError, match="write it as DOT"):
+        copy.save(tmp_path / "graph.svg")
+    copy.save(tmp_path / "graph.dot")
+    assert copy._repr_svg_() is None and "digraph" in (tmp_path / "graph.dot").read_text()
