@@ -115,13 +115,14 @@ pub fn python() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (folder, repository) = (scratch.path(), format!("file://{}", root().display()));
     let run = |program: &Path, arguments: &[&str]| {
-        output(Command::new(program).args(arguments).current_dir(folder).env("CARGO_TARGET_DIR", root().join("target")))
+        output(Command::new(program).args(arguments).current_dir(folder).env("CARGO_TARGET_DIR", folder.join("target")))
     };
     let new_environment = |name: &str| run("python3".as_ref(), &["-m", "venv", name]).map(|_| folder.join(name));
     run("git".as_ref(), &["clone", "--quiet", &repository, "clone"])?;
     let builder = new_environment("builder")?;
     run(&builder.join("bin/pip"), &["install", "--quiet", "build"])?;
-    // The wheel is built from the sdist.
+    // The wheel is built from the sdist, and first. The sdist's files carry an old date, so cargo would take any earlier
+    // build for theirs, and a missing file would go unnoticed.
     run(&builder.join("bin/python"), &["-m", "build", "--outdir", "dist", "clone"])?;
     let built: Vec<String> =
         fs::read_dir(folder.join("dist"))?.map_ok(|entry| entry.path().display().to_string()).try_collect()?;
