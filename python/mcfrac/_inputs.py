@@ -126,9 +126,9 @@ def edges(given: Any, order: str | None) -> tuple[Listing | list[Piece], str | N
     if type(None) in kinds or set(map(len, triples)) != {3}:
         bad = next(edge for edge in triples if len(edge) != 3 or any(part is None for part in edge))
         raise DefinitionError(f"an edge is (from, label, to), not {bad!r:.80}")
+    _check_names(vertices or [source for source, _, _ in triples])
     if kinds == {int}:
         return Listing("edge", list(map(str, triples))), order
-    _check_names(vertices or [source for source, _, _ in triples])
     label = triples[0][2]
     if _is_piece(label):
         return _pieces(triples), None
@@ -143,7 +143,9 @@ def _check_names(vertices: list[Any]) -> None:
     named: dict[str, Any] = {}
     for vertex in vertices:
         first = named.setdefault(vertex_name(vertex), vertex)
-        if first is not vertex and (first == vertex) is False:
+        equal: Any = first is vertex or first == vertex
+        # NumPy compares arrays entry by entry.
+        if not (equal.all() if hasattr(equal, "all") else equal):
             raise DefinitionError(f"the vertices {first!r:.40} and {vertex!r:.40} print alike, so they would be one")
 
 

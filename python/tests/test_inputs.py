@@ -114,3 +114,14 @@ def test_what_is_no_fraction_of_a_fair_size_is_refused(number):
 def test_an_error_names_the_member_of_the_list(make, message):
     with pytest.raises(mcfrac.DefinitionError, match=message):
         make()
+
+
+def test_vertices_that_print_alike_are_refused_unless_they_are_equal():
+    short, long = numpy.float32(0.1), numpy.float64(0.1)
+    isolated = networkx.MultiDiGraph([(0, 0, {"label": 0}), (0, 0, {"label": 1})])
+    isolated.add_node("0")
+    for given in ([(short, 0, short), (long, 1, long)], isolated):
+        with pytest.raises(mcfrac.DefinitionError, match="print alike"):
+            mcfrac.graph(given)
+    for first, second in [(0, numpy.int64(0)), (numpy.ones(2), numpy.ones(2))]:
+        assert mcfrac.graph([(first, 0, first), (second, 1, second)]).density()(7, 3) == Fraction(1, 21)
