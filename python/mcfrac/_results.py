@@ -55,7 +55,7 @@ class Result:
         return {**self.__dict__, "_answer": None}
 
     def json(self) -> dict[str, Any]:
-        """All of the answer, as `mcf ... --format json` gives it.
+        """All of the answer, with the fields of `mcf ... --format json`.
 
         >>> mcfrac.algorithm("gauss").density().json()["finite_mass"]
         True
