@@ -21,10 +21,42 @@ fn definitions_give_their_values() {
         ("piecewise.ron", "--dim 3 --at 7,3,2,1", "1/42"),
         ("charted.ron", "--at 7,3", "1/70"),
         ("generated.ron", "--dim 2 --at 7,3,2", "1/189"),
+("letters.ron", "--at 7,3,2", "1/600"),
+("cones.ron", "--vertex gate --at 7,3", "1/70"),
+("rauzy.ron", "--at 2,3,5,7", "1/2880"),
+("matrix-list.txt", "--at 7,3", "1/21"),
     ] {
         assert_eq!(shell.out(&format!("mcf eval definitions/{file} {at}")).trim(), value, "{file}");
     }
     assert_eq!(shell.json("mcf domain definitions/generated.ron --dim 3", 0)["enclosure"]["status"], "proved");
+}
+
+#[test]
+fn rules_with_stages_and_quotients_give_their_orbits() {
+    let shell = with_fixtures();
+    for (file, third) in [("stages.ron", ["44", "14", "1"]), ("quotients.ron", ["58", "15", "14"])] {
+        let orbit = shell.json(&format!("mcf orbit definitions/{file} --dim 2 --at 1009,317,101 --steps 3"), 0);
+        assert_eq!(orbit["steps"][2]["point"], serde_json::json!(third), "{file}");
+    }
+}
+
+#[test]
+fn theorems_keep_their_verdicts() {
+    let shell = with_fixtures();
+    let verified = |kind: &str| shell.json(&format!("mcf verify certificates/{kind}.json"), 0);
+    for kind in ["fougeron", "positions", "interval", "finite-measure", "bounded-distortion", "nakada"] {
+        assert_eq!(verified(&format!("ergodic-{kind}"))["ergodic"], true, "{kind}");
+    }
+    assert_eq!(verified("not-ergodic")["ergodic"], false);
+    for (kind, theta, everywhere) in [
+        ("convergence", "77/100", true),
+        ("convergence-positions", "13/100", true),
+        ("convergence-graph", "13/50", true),
+        ("convergence-in-part", "13/50", false),
+    ] {
+        let found = verified(kind);
+        assert!(found["theta"] == theta && found["everywhere"] == everywhere, "{kind}: {found}");
+    }
 }
 
 #[test]
@@ -41,6 +73,9 @@ fn certificates_verify() {
         "finite-cover",
         "series",
         "language",
+"positions",
+"closed-form",
+"closed-form-rule",
         "enclosure",
     ] {
         assert!(shell.out(&format!("mcf verify certificates/{kind}.json")).starts_with("verified"), "{kind}");
