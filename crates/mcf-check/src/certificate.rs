@@ -1,5 +1,6 @@
 //! Certificates as files, and the way into the check.
 
+use mcf_core::proof::Link;
 use mcf_core::{Density, Limits};
 use serde::Deserialize;
 
@@ -86,13 +87,14 @@ impl Certificate {
                 if !density.is_empty() {
                     proved = Some(density::check(system.clone(), None, density, None, limits)?);
                 }
-                ergodicity::check(system, rule.as_ref(), arguments, proved.as_ref(), limits).map(Verified::Ergodicity)
+                ergodicity::check(&Link::new(system, rule, limits)?, arguments, proved.as_ref(), limits)
+                    .map(Verified::Ergodicity)
             }
-            Claim::Convergence(claim) => convergence::check(system, rule, claim, limits).map(Verified::Convergence),
+            Claim::Convergence(claim) => {
+                convergence::check(&Link::new(system, rule, limits)?, claim, limits).map(Verified::Convergence)
+            }
             Claim::Enclosure(cones) => {
-                if let Some(rule) = &rule {
-                    mcf_core::proof::agreement(&system, rule, limits).required().within(|| "conjugacy".into())?;
-                }
+                Link::new(system.clone(), rule, limits)?;
                 domain::check_enclosure(system, cones, limits).map(Verified::Enclosure).within(|| "enclosure".into())
             }
         }

@@ -4,9 +4,9 @@ use itertools::Itertools;
 use mcf_core::density::integrability::has_finite_mass;
 use mcf_core::graph::components::{restriction, total_components};
 use mcf_core::graph::{ends, escape};
-use mcf_core::proof::{self, Refusal, Within};
-use mcf_core::{Cone, Density, EdgeId, Limits, Rule, System, VertexId, require};
-use mcf_exact::tiling::inspect;
+use mcf_core::proof::{Coverage, Link};
+use mcf_core::proof::{Refusal, Within};
+use mcf_core::{Cone, Density, EdgeId, Limits, System, VertexId, require};
 use mcf_exact::vector::dot;
 
 use crate::stored::{Argument, VertexCone};
@@ -39,13 +39,13 @@ pub struct Ergodicity {
 }
 
 pub(crate) fn check(
-    system: System,
-    rule: Option<&Rule>,
+    link: &Link,
     arguments: &[Option<Argument>],
     density: Option<&Density>,
     limits: &Limits,
 ) -> Result<Ergodicity, Refusal> {
-    let closed = total_components(&system);
+    let system = link.system();
+    let closed = total_components(system);
     require!(
         arguments.len() == closed.len(),
         "the graph has {} closed components, and {} are claimed",
@@ -56,21 +56,15 @@ pub(crate) fn check(
     for (index, (vertices, argument)) in closed.into_iter().zip(arguments).enumerate() {
         let mut verdict = Verdict { vertices, argument: None, finite_mass: None };
         if let Some(argument) = argument {
-            verdict.finite_mass = check_argument(&system, &verdict.vertices, argument, density, limits)
+            verdict.finite_mass = check_argument(system, &verdict.vertices, argument, density, limits)
                 .within(|| format!("component {index}"))?;
             verdict.argument = Some(argument.name());
         }
         components.push(verdict);
     }
-    let (ergodic, reason) = match rule {
-        Some(rule) => {
-            proof::agreement(&system, rule, limits).required().within(|| "conjugacy".into())?;
-            of_rule(&system, rule, &components, limits)?
-        }
-        None => of_graph(&system, &components, limits),
-    };
+    let Conclusion { ergodic, reason } = conclude(link, &components, limits);
     limits.advance(0)?;
-    Ok(Ergodicity { system, components, ergodic, reason: reason.to_owned() })
+    Ok(Ergodicity { system: system.clone(), components, ergodic, reason: reason.to_owned() })
 }
 
 /// Proves that a closed component is ergodic, and returns what the argument shows of its mass.
@@ -96,10 +90,11 @@ pub fn check_argument(
         Argument::Interval { walk } => {
             check_strict(system, vertices, walk)?;
             require!(ends::are_repelling(system, vertices), "an end of an interval does not repel orbits");
-            Ok(Some(!ends::has_lingering_step(system, vertices)))
+            Ok(system.has_steps_in(vertices).then(|| !ends::has_lingering_step(system, vertices)))
         }
         Argument::FiniteMeasure { walk } => {
             check_strict(system, vertices, walk)?;
+            require!(system.has_steps_in(vertices), "no step ends in the component");
             let density = density.ok_or_else(|| Refusal::new("there is no density"))?;
             let section =
                 system.section().into_iter().filter(|(vertex, _)| vertices.binary_search(vertex).is_ok()).collect_vec();
@@ -121,7 +116,9 @@ pub fn check_argument(
                 escape::is_left(system, &edges().filter(|&edge| !arrives(edge)).collect_vec(), limits),
                 "orbits are not seen to return"
             );
-            Ok(edges().filter(|&edge| system.ends_step(edge)).all(arrives).then_some(true))
+            // Rényi's theorem bounds the density at those vertices only.
+            let every_step_ends_there = edges().filter(|&edge| system.ends_step(edge)).all(arrives);
+            Ok(if every_step_ends_there { Some(true) } else { None })
         }
     }
 }
@@ -173,87 +170,58 @@ fn check_dual_cones(system: &System, vertices: &[VertexId], stored: &[VertexCone
     Ok(positive)
 }
 
-type Conclusion = (Option<bool>, &'static str);
+/// What follows for the algorithm's own map, and why.
+struct Conclusion {
+    ergodic: Option<bool>,
+    reason: &'static str,
+}
 
-const PARTIAL: Conclusion = (None, "the map is only partly defined");
-const UNPROVED: Conclusion = (None, "no argument applies to the closed component");
-const MAY_STAY_OUT: Conclusion = (None, "it is not proved that almost every orbit reaches the closed component");
-const ERGODIC: Conclusion = (Some(true), "the closed component is ergodic, and almost every orbit reaches it");
+fn unknown(reason: &'static str) -> Conclusion {
+    Conclusion { ergodic: None, reason }
+}
 
-fn of_graph(system: &System, components: &[Verdict], limits: &Limits) -> Conclusion {
-    if !system.holes().is_empty() {
-        return PARTIAL;
+fn conclude(link: &Link, components: &[Verdict], limits: &Limits) -> Conclusion {
+    let system = link.system();
+    if link.rule().map_or(!system.holes().is_empty(), |rule| rule.hole().is_some()) {
+        return unknown("the map is only partly defined");
     }
     if components.iter().any(|verdict| !system.has_steps_in(&verdict.vertices)) {
-        return (None, "the return set misses a closed component, so its return map is not defined there");
+        return unknown("the return set misses a closed component, so its return map is not defined there");
     }
-    if !system.unfolded_component_count().is_one() {
+    if let Some(reason) = disjoint_invariant_sets(link, components) {
+        return Conclusion { ergodic: Some(false), reason };
+    }
+    // Without a rule, the copies of a folded component are not one set.
+    let has_copies = link.rule().is_none() && !system.unfolded_component_count().is_one();
+    let proved = components.iter().filter(|verdict| verdict.argument.is_some() && !has_copies);
+    for verdict in proved.unique_by(|verdict| link.support(&verdict.vertices)).take(16) {
+        if link.coverage_of(&verdict.vertices, limits) == Coverage::AlmostEveryOrbit {
+            let reason = "the closed component is ergodic, and almost every orbit reaches it";
+            return Conclusion { ergodic: Some(true), reason };
+        }
+    }
+    if components.iter().all(|verdict| verdict.argument.is_some()) {
+        unknown("it is not proved that almost every orbit reaches the closed component")
+    } else {
+        unknown("no argument applies to the closed component")
+    }
+}
+
+/// Why the map has two disjoint sets of positive measure, each of which it maps into itself.
+fn disjoint_invariant_sets(link: &Link, components: &[Verdict]) -> Option<&'static str> {
+    if link.rule().is_none() {
         // With a return set, the sets are invariant only if orbits come back to it.
-        let returns = system.gates().is_empty() || components.iter().all(|verdict| verdict.argument.is_some());
-        return if returns {
-            (Some(false), "two closed components are disjoint invariant sets of positive measure")
-        } else {
-            UNPROVED
-        };
+        let returns = link.system().gates().is_empty() || components.iter().all(|verdict| verdict.argument.is_some());
+        let several = !link.system().unfolded_component_count().is_one();
+        return (several && returns).then_some("two closed components are disjoint invariant sets of positive measure");
     }
-    if components[0].argument.is_none() {
-        return UNPROVED;
+    let supports = components.iter().map(|verdict| link.support(&verdict.vertices)).unique().take(64).collect_vec();
+    for (a, b) in supports.iter().tuple_combinations() {
+        if a.iter().cartesian_product(b).all(|(a, b)| a.intersection(b).is_none()) {
+            return Some(
+                "two closed components lie over disjoint sets of positive measure, each of which the rule maps into itself",
+            );
+        }
     }
-    if escape::is_absorbed(system, limits) { ERGODIC } else { MAY_STAY_OUT }
-}
-
-fn covers(cones: &[Cone], region: &Cone) -> bool {
-    cones.iter().any(|cone| region.rays().iter().all(|ray| cone.contains(ray)))
-        || inspect(region, cones).is_ok_and(|found| found.hole.is_none())
-}
-
-/// The cones at the gates of each closed component of a rule's own graph. The rule maps each union into itself.
-fn absorbing_cones(graph: &System) -> Vec<Vec<Cone>> {
-    let section = graph.section();
-    let own = |component: &Vec<VertexId>| {
-        section.iter().filter(|part| component.binary_search(&part.0).is_ok()).map(|part| part.1.clone()).collect()
-    };
-    total_components(graph).iter().map(own).collect()
-}
-
-/// Whether almost every orbit of `rule` meets, after some steps, a cone that `support` covers.
-pub(crate) fn is_reached(rule: &Rule, support: &[Cone], limits: &Limits) -> bool {
-    if rule.hole().is_some() {
-        return false;
-    }
-    covers(support, &rule.cone())
-        || rule.graph(limits).is_ok_and(|graph| {
-            *graph.cone(VertexId::new(0)) == rule.cone()
-                && escape::is_absorbed(&graph, limits)
-                && absorbing_cones(&graph).iter().all(|cones| cones.iter().any(|cone| covers(support, cone)))
-        })
-}
-
-fn of_rule(system: &System, rule: &Rule, components: &[Verdict], limits: &Limits) -> Result<Conclusion, Refusal> {
-    if rule.hole().is_some() {
-        return Ok(PARTIAL);
-    }
-    let sheets = proof::sheets(system, rule, limits)?;
-    let support = |verdict: &Verdict| {
-        sheets
-            .iter()
-            .filter(|sheet| verdict.vertices.binary_search(&sheet.vertex).is_ok())
-            .map(|sheet| sheet.cone.clone())
-            .unique()
-            .collect_vec()
-    };
-    let supports = components.iter().map(support).collect_vec();
-    let proved = components.iter().zip(&supports).filter(|(verdict, _)| verdict.argument.is_some());
-    if proved.map(|(_, support)| support).unique().take(16).any(|support| is_reached(rule, support, limits)) {
-        return Ok(ERGODIC);
-    }
-    let apart =
-        |(a, b): (&Vec<Cone>, &Vec<Cone>)| a.iter().cartesian_product(b).all(|(a, b)| a.intersection(b).is_none());
-    if supports.iter().unique().take(64).collect_vec().into_iter().tuple_combinations().any(apart) {
-        return Ok((
-            Some(false),
-            "two closed components lie over disjoint sets of positive measure, each of which the rule maps into itself",
-        ));
-    }
-    Ok(if components.iter().all(|verdict| verdict.argument.is_some()) { MAY_STAY_OUT } else { UNPROVED })
+    None
 }

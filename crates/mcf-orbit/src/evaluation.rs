@@ -43,6 +43,13 @@ impl<'a> Evaluator<'a> {
         let Some((cover, start)) = self.density.cover_of(vertex).filter(|_| exact.is_none()) else {
             return Ok(exact.map_or(0.0, |value| value.to_f64()).into());
         };
+        if self.density.bound(vertex).value(point).is_err() {
+            let terms = self.density.off_poles(vertex, point).map_err(refused)?;
+            return terms
+                .iter()
+                .map(|(vertex, x, factor)| Ok(self.vertex_value(*vertex, x, limits)?.scaled(factor.to_f64())))
+                .sum();
+        }
         // The point is scaled exactly, so that neither its size nor the bound's leaves the range of doubles too early.
         let bound = cover.classes[cover.states[start].class].terms.value(point).map_err(refused)?.to_f64();
         let numerators = vector::clear_denominators(point.coordinates()).0;

@@ -11,7 +11,7 @@ use crate::lanes::{Growth, LANES};
 use crate::warm_up::{self, Warm};
 use crate::{Estimate, NoEstimate};
 
-/// A ratio is given only if its denominator is this many standard errors away from 0.
+/// A ratio is given only if its denominator is this many standard errors above 0.
 const SIGNIFICANT: f64 = 10.0;
 
 /// The settings of a Monte Carlo estimate of Lyapunov exponents.
@@ -44,7 +44,7 @@ pub struct Spectrum {
     pub exponents: Vec<Estimate>,
     /// 1 − λ₂/λ₁, the exponent of approximation. Its error is infinite where `ratios` is empty.
     pub approximation: Estimate,
-    /// λ₂/λ₁, λ₃/λ₁, …; none if λ₁ is not seen to differ from 0.
+    /// λ₂/λ₁, λ₃/λ₁, …; none if λ₁ is not seen to be above 0.
     pub ratios: Vec<Estimate>,
     /// The steps that were counted, over all orbits.
     pub steps: u64,
@@ -167,7 +167,11 @@ impl Lyapunov {
             let lingers = groups.len() > 1 && stalled > 0.1;
             Behaviour {
                 share: group.len() as f64 / orbits.len() as f64,
-                spectrum: if lingers { Err(NoEstimate::Lingering(stalled)) } else { spectrum(&whole, restarts) },
+                spectrum: if lingers {
+                    Err(NoEstimate::Lingering(stalled))
+                } else {
+                    spectrum(dynamics, whole, restarts)
+                },
             }
         };
         Ok(groups.iter().map(behaviour).collect())
@@ -198,20 +202,32 @@ fn halves(Warm { mut block, window, .. }: Warm, length: u64, limits: &Limits) ->
     Ok((parts[0].iter().cloned().zip(parts[1].iter().cloned()).map(<[Growth; 2]>::from).collect(), block.restarts))
 }
 
-fn spectrum(orbits: &[Growth], restarts: u64) -> Result<Spectrum, NoEstimate> {
+fn spectrum(dynamics: &Dynamics, mut orbits: Vec<Growth>, restarts: u64) -> Result<Spectrum, NoEstimate> {
     let steps: u64 = orbits.iter().map(|orbit| orbit.steps).sum();
     if steps == 0 {
         return Err(NoEstimate::NoReturn(1.0));
     }
+    // The last exponent is what the determinants leave. Lost precision only raises exponents, so none of those in between
+    // is off by more than what had to be taken from it.
+    let mut excess = 0.0;
+    for orbit in &mut orbits {
+        if let Some(own) = dynamics.excess(orbit) {
+            orbit.logs[dynamics.n - 1] -= own;
+            excess += own / steps as f64;
+        }
+    }
     // Doubles lose about a unit in the last place at each step, however well the orbits agree.
-    let per_step =
-        |k: usize| Estimate::ratio(orbits.iter().map(|orbit| (orbit.logs[k], orbit.steps as f64))).at_least(1e-14);
+    let least_error = |k: usize| if k >= 2 && dynamics.n > 3 { 1e-14 + excess.abs() } else { 1e-14 };
+    let per_step = |k: usize| {
+        Estimate::ratio(orbits.iter().map(|orbit| (orbit.logs[k], orbit.steps as f64))).at_least(least_error(k))
+    };
     let (order, exponents): (Vec<usize>, Vec<Estimate>) =
         (0..orbits[0].logs.len()).map(|k| (k, per_step(k))).sorted_by(|a, b| b.1.value.total_cmp(&a.1.value)).unzip();
     let mut ratios = Vec::new();
-    if exponents[0].value.abs() > SIGNIFICANT * exponents[0].error {
+    if exponents[0].value > SIGNIFICANT * exponents[0].error {
         ratios.extend(order[1..].iter().map(|&k| {
-            Estimate::ratio(orbits.iter().map(|orbit| (orbit.logs[k], orbit.logs[order[0]]))).at_least(1e-14)
+            Estimate::ratio(orbits.iter().map(|orbit| (orbit.logs[k], orbit.logs[order[0]])))
+                .at_least(least_error(k) / exponents[0].value.min(1.0))
         }));
     }
     let approximation =

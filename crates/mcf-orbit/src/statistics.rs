@@ -163,10 +163,11 @@ fn of_rule(
         .filter(|all| all.len() <= MAX_DIGITS)
         .unwrap_or_default()
     {
+        let (branch, cases) = rule.as_written(cell.branch, &cell.cases);
         let digit = DigitFrequency {
-            branch: cell.branch,
+            branch,
             quotients: cell.quotients,
-            cases: cell.cases,
+            cases,
             order: cell.order,
             frequency: Estimate::default(),
         };
@@ -182,16 +183,16 @@ fn of_rule(
     }
     let (entropy, shares) = measure.entropy_and_shares(&on_graph(&rule.cone()), &regions, limits)?;
     statistics.entropy = entropy;
-    statistics.branches = if count > 1 {
-        shares[..count].iter().copied().map(Some).collect()
-    } else {
-        vec![Some(Estimate::new(1.0, 0.0))]
+    let of_branches = if count > 1 { shares[..count].to_vec() } else { vec![Estimate::new(1.0, 0.0)] };
+    let as_written = |written: usize| {
+        (0..count).filter(|&own| rule.written_branch(own) == written).map(|own| of_branches[own]).sum()
     };
+    statistics.branches = (0..=rule.written_branch(count - 1)).map(|written| Some(as_written(written))).collect();
     for (digit, share) in statistics.digits.iter_mut().zip(&shares[first_digit..]) {
         digit.frequency = *share;
     }
     let mut volumes = Vec::new();
-    for (share, branch) in statistics.branches.iter().flatten().zip(rule.branches()) {
+    for (share, branch) in of_branches.iter().zip(rule.branches()) {
         let volume = branch.volume().ok_or_else(|| {
             Undecided::new("the cases of a later stage differ in their determinants, so λ1 is not integrated")
         })?;

@@ -10,6 +10,8 @@ use crate::lanes::{Block, Growth, LANES};
 const DRIFT: f64 = 9.0;
 const MAX_WINDOW: usize = 32;
 const SEGMENTS: usize = 8;
+/// What the ends of a segment can add to the sum of the logarithms of a block. More is a loss of precision.
+const MAX_EXCESS: f64 = 8.0;
 /// With a finite measure, about one segment in a thousand is spent at a neutral point. With an infinite one it is most.
 const MAX_STALLED: f64 = 0.04;
 
@@ -77,11 +79,20 @@ pub(crate) fn warm_up<'a>(
         let spread =
             |Growth { logs, .. }: &Growth| logs[0].abs().max(logs[0] - logs[logs.len() - 1]) / (256 * LANES) as f64;
         let mut window = ((DRIFT / block.take_growth().iter().map(spread).sum::<f64>()) as usize).clamp(1, MAX_WINDOW);
-        let mut segments = Vec::new();
+        // With no sum to hold the later vectors against, they get the shortest window.
+        if dynamics.vectors > 2 && (dynamics.vectors < dynamics.n || dynamics.log_volume.is_none()) {
+            window = 1;
+        }
+        let mut segments: Vec<Vec<Growth>> = Vec::new();
         for index in 0..SEGMENTS {
             // Where large digits are common, an average window is too long.
             if index <= SEGMENTS / 2 && std::mem::take(&mut block.restarts) > 0 {
                 window = (2 * window / 3).max(1);
+            }
+            if segments.last().into_iter().flatten().filter_map(|growth| dynamics.excess(growth)).sum::<f64>()
+                > MAX_EXCESS
+            {
+                window = (window / 3).max(1);
             }
             run(&mut block, segment, window, limits)?;
             segments.push(block.take_growth());

@@ -114,6 +114,13 @@ impl PolynomialDensity {
             .at_least(self.error * value.abs())
     }
 
+    /// The same at an exact point, whose distance to a pole is taken before it is rounded.
+    pub fn value_at(&self, vertex: VertexId, point: &mcf_core::Point) -> Estimate {
+        let Ok(node) = self.component.binary_search(&vertex) else { return Estimate::default() };
+        let [value, coarse] = [&self.fine, &self.coarse].map(|solution| solution.value_at(node, point));
+        Estimate::new(value, (value - self.factor * coarse).abs()).at_least(self.error * value.abs())
+    }
+
     /// For each vertex of the component, forms that are non-negative on its cone and small where the density changes fast.
     pub fn features(&self, system: &System) -> &[Vec<Vector>] {
         let own = |(node, &vertex): (usize, &VertexId)| {
@@ -322,15 +329,21 @@ impl Solution {
         Ok(rows.iter().flat_map(BTreeMap::keys).sorted().dedup().map(block).collect())
     }
 
-    /// `weight` times the density at a base, as multiples of the polynomial of one cell at weights on its corners.
+    /// The cell of a base that holds `x`.
     #[inline]
-    fn terms(&self, node: usize, x: &[f64], weight: f64, mut visit: impl FnMut(usize, &[f64], f64)) {
+    fn cell_of(&self, node: usize, x: &[f64]) -> usize {
         let own = &self.of_node[node];
         let inside = own[..own.len() - 1].iter().copied().find(|&cell| self.cells[cell].depth(x) >= 0.0);
         let deepest = || {
             own.iter().copied().max_by(|&a, &b| self.cells[a].depth(x).total_cmp(&self.cells[b].depth(x))).unwrap_or(0)
         };
-        let index = inside.unwrap_or_else(|| if own.len() == 1 { own[0] } else { deepest() });
+        inside.unwrap_or_else(|| if own.len() == 1 { own[0] } else { deepest() })
+    }
+
+    /// `weight` times the density at a base, as multiples of the polynomial of one cell at weights on its corners.
+    #[inline]
+    fn terms(&self, node: usize, x: &[f64], weight: f64, mut visit: impl FnMut(usize, &[f64], f64)) {
+        let index = self.cell_of(node, x);
         let cell = &self.cells[index];
         let mut one = |y: &[f64], own: f64| {
             let weights = &mut [0.0; 8][..y.len()];
@@ -366,6 +379,25 @@ impl Solution {
             .filter(|(index, _)| self.basis.is_last(*index))
             .map(|(_, entry)| entry.abs())
             .fold(0.0, f64::max)
+    }
+
+    fn value_at(&self, node: usize, point: &mcf_core::Point) -> f64 {
+        let (own, mut sum) = (&self.operator.nodes[node], 0.0);
+        let x = point.coordinates().iter().map(mcf_core::Rational::to_f64).collect_vec();
+        if !own.is_base {
+            let Some(shear) = &own.shear else { return self.value(node, &x) };
+            self.operator.along(&shear.apply_exactly(point), &own.chart, &x, |moved, weight| {
+                self.operator
+                    .arriving(node, None, moved, weight, &mut |base, y, weight| sum += weight * self.value(base, y));
+            });
+            return sum;
+        }
+        let index = self.cell_of(node, &x);
+        let Some(neutral) = &self.cells[index].neutral else { return self.value(node, &x) };
+        let change = neutral.shear.apply_exactly(point);
+        self.operator
+            .along(&change, &self.cells[index].chart, &x, |moved, weight| sum += weight * self.own_value(index, moved));
+        sum
     }
 
     fn value(&self, node: usize, x: &[f64]) -> f64 {

@@ -20,12 +20,15 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 pub(crate) struct Linear {
     n: usize,
     entries: Vec<f64>,
+    /// The matrix and its denominator.
+    exact: (Matrix, Int),
 }
 
 impl Linear {
     pub(crate) fn over(matrix: &Matrix, below: &Int) -> Linear {
         Linear {
             n: matrix.size(),
+            exact: (matrix.clone(), below.clone()),
             entries: matrix
                 .entries()
                 .iter()
@@ -51,6 +54,12 @@ impl Linear {
         }
     }
 
+    /// The image of a point, which is rounded last. For a matrix that [`Linear::over`] made.
+    pub(crate) fn apply_exactly(&self, point: &mcf_core::Point) -> Vec<f64> {
+        let (x, below) = vector::clear_denominators(point.coordinates());
+        self.exact.0.apply(&x).into_iter().map(|entry| Rational::new(entry, &below * &self.exact.1).to_f64()).collect()
+    }
+
     pub(crate) fn apply_transposed(&self, form: &[f64]) -> Vec<f64> {
         (0..self.n)
             .map(|column| self.entries.chunks_exact(self.n).zip(form).map(|(row, weight)| weight * row[column]).sum())
@@ -69,7 +78,7 @@ pub(crate) struct Node {
     /// The edges into it, but for its loop.
     pub(crate) arrivals: Vec<Arrival>,
     /// The N of that loop, at a vertex that is not a base.
-    shear: Option<Linear>,
+    pub(crate) shear: Option<Linear>,
     /// A positive form, which is of the size of those in the function's poles.
     pub(crate) chart: Vec<f64>,
 }
@@ -148,15 +157,21 @@ impl Operator {
 
     /// The terms of the sum over k ≥ 0 of a function at `vectors` + k·N·`vectors`.
     #[inline]
-    pub(crate) fn turns(&self, shear: &Linear, chart: &[f64], vectors: &[f64], mut visit: impl FnMut(&[f64], f64)) {
-        let mut room = vec![0.0; 2 * vectors.len()];
-        let (change, moved) = room.split_at_mut(vectors.len());
-        shear.apply(vectors, change);
+    pub(crate) fn turns(&self, shear: &Linear, chart: &[f64], vectors: &[f64], visit: impl FnMut(&[f64], f64)) {
+        let mut change = vec![0.0; vectors.len()];
+        shear.apply(vectors, &mut change);
+        self.along(&change, chart, vectors, visit);
+    }
+
+    /// The same at `vectors` + k·`change`.
+    #[inline]
+    pub(crate) fn along(&self, change: &[f64], chart: &[f64], vectors: &[f64], mut visit: impl FnMut(&[f64], f64)) {
+        let mut moved = vec![0.0; vectors.len()];
         for (k, weight) in self.rule.nodes(dot(chart, vectors) / dot(chart, change)) {
-            for ((entry, start), change) in moved.iter_mut().zip(vectors).zip(&*change) {
+            for ((entry, start), change) in moved.iter_mut().zip(vectors).zip(change) {
                 *entry = start + k * change;
             }
-            visit(moved, weight);
+            visit(&moved, weight);
         }
     }
 

@@ -3,9 +3,13 @@
 use itertools::Itertools;
 use mcf_core::graph::components::{restriction, total_components};
 use mcf_core::graph::escape;
+use mcf_core::proof::Coverage;
 use mcf_core::{Limits, Rule, System, VertexId};
 
 use crate::Algorithm;
+
+const CUT_OFF: &str = "the rule's image cones kept coming: what is proved is about those that closed up, and orbits may also go elsewhere";
+const MAY_STAY_OUTSIDE: &str = "it is not proved that almost every orbit reaches a closed component: some may stay outside for ever, and behave otherwise";
 
 impl Algorithm {
     /// What limits every answer: how the definition was read, holes, cones that never closed, several closed
@@ -22,9 +26,9 @@ impl Algorithm {
             warnings.extend(self.hole());
             if self.has_quick_system()
                 && let Ok(graph) = self.system()
-                && (self.own_rule().is_none() || self.given_graph().is_none())
+                && let Some(coverage) = self.coverage()
             {
-                warnings.extend(of_graph(&graph, self.own_rule(), &self.limits));
+                warnings.extend(of_graph(&graph, self.own_rule(), coverage, &self.limits));
             }
             warnings
         })
@@ -47,18 +51,13 @@ impl Algorithm {
     }
 }
 
-/// Whether a graph that was derived from `rule` has all of its image cones.
-pub(crate) fn is_complete(graph: &System, rule: &Rule) -> bool {
-    *graph.cone(VertexId::new(0)) == rule.cone()
-}
-
-/// The warnings about a graph, which is the one that was derived from `rule` if there is a rule.
-pub(crate) fn of_graph(graph: &System, rule: Option<&Rule>, limits: &Limits) -> Vec<String> {
+/// The warnings about a graph, with its rule if it has one.
+pub(crate) fn of_graph(graph: &System, rule: Option<&Rule>, coverage: Coverage, limits: &Limits) -> Vec<String> {
     let (closed, mut warnings) = (total_components(graph), Vec::new());
-    if rule.is_some_and(|rule| !is_complete(graph, rule)) {
-        warnings.push("the rule's image cones kept coming: what is proved is about those that closed up, and orbits may also go elsewhere".to_owned());
-    } else if !closed.is_empty() && !escape::is_absorbed(graph, limits) {
-        warnings.push("it is not proved that almost every orbit reaches a closed component: some may stay outside for ever, and behave otherwise".to_owned());
+    if coverage == Coverage::CutOff {
+        warnings.push(CUT_OFF.to_owned());
+    } else if coverage == Coverage::NotProved {
+        warnings.push(MAY_STAY_OUTSIDE.to_owned());
     }
     if closed.len() > 1 {
         warnings.push(format!(

@@ -5,6 +5,8 @@ use std::hash::Hash;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use itertools::Itertools;
+use mcf_core::proof::{Coverage, Link};
 use mcf_core::{Limits, System, Undecided, VertexId};
 use mcf_dual::{Hull, Outcome};
 
@@ -45,6 +47,7 @@ type Kept<T> = Result<Arc<T>, Undecided>;
 #[derive(Default)]
 pub(crate) struct Knowledge {
     graph_of_rule: Cache<(), Kept<System>>,
+    coverage: Cache<(), Option<Coverage>>,
     outcomes: Cache<Method, Arc<Outcome>>,
     hulls: Cache<VertexId, Kept<Hull>>,
     ergodicity: Cache<(), Kept<(mcf_check::Ergodicity, Certificate)>>,
@@ -87,6 +90,22 @@ impl Algorithm {
     pub(crate) fn own_graph(&self) -> Result<Graph, Undecided> {
         let Some(rule) = self.own_rule() else { return Ok(Graph::Given(self.source.clone())) };
         self.known.graph_of_rule.get((), &self.limits, || rule.graph(&self.limits).map(Arc::new)).map(Graph::Derived)
+    }
+
+    /// Which orbits reach the closed components of [`Algorithm::system`]. `None` if there is no graph, and for the
+    /// catalogue's own graphs of rules, which are the subject of its entries.
+    pub(crate) fn coverage(&self) -> Option<Coverage> {
+        self.known.coverage.get((), &self.limits, || {
+            let graph = self.system().ok()?;
+            if self.own_rule().is_none() || self.given_graph().is_none() {
+                return Some(Coverage::of_own_graph(&graph, self.own_rule(), &self.limits));
+            }
+            if self.source.built_in || !self.is_small() {
+                return None;
+            }
+            let link = Link::new((*graph).clone(), self.own_rule().cloned(), &self.limits).ok()?;
+            Some(link.coverage_of(&graph.closed_components().concat().into_iter().sorted().collect_vec(), &self.limits))
+        })
     }
 
     /// Whether a search for a density takes milliseconds.

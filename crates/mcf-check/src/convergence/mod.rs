@@ -12,9 +12,9 @@ mod polynomial;
 
 use itertools::Itertools;
 use mcf_core::graph::components::total_components;
-use mcf_core::graph::escape::is_absorbed;
-use mcf_core::graph::passages::{Passage, gate_vertices, passages};
-use mcf_core::proof::{self, Refusal, Within};
+use mcf_core::graph::passages::{Passage, gate_vertices};
+use mcf_core::proof::{Coverage, Link};
+use mcf_core::proof::{Refusal, Within};
 use mcf_core::{Int, Limits, Matrix, Rational, Rule, System, require};
 use mcf_exact::triangulation::triangulate;
 use mcf_exact::vector::{self, Vector, dot};
@@ -37,6 +37,17 @@ pub struct Convergence {
     pub theta: Rational,
     /// Whether almost every orbit is proved to reach the closed component, of which alone the inequality speaks.
     pub everywhere: bool,
+    /// The inequality is about integer matrices. The algorithm's own are s times those, and sⁿ is at most this.
+    pub scale: Rational,
+}
+
+impl Convergence {
+    /// Whether the distance also tends to 0 for the matrices at the algorithm's own scale: s²·θ < 1.
+    pub fn holds_at_own_scale(&self) -> bool {
+        let n = self.system.coordinates() as u32;
+        self.theta.numerator().pow(n) * self.scale.numerator().pow(2)
+            < self.theta.denominator().pow(n) * self.scale.denominator().pow(2)
+    }
 }
 
 /// The steps of one passage: Σ over k of numerator(x, k) / (base(x) + κ·unit(x))^power, with κ = Σ weightsⱼ·kⱼ.
@@ -49,13 +60,9 @@ struct Family {
     weights: Vec<i64>,
 }
 
-pub(crate) fn check(
-    system: System,
-    rule: Option<Rule>,
-    claim: &Contraction,
-    limits: &Limits,
-) -> Result<Convergence, Refusal> {
-    let (n, closed) = (system.coordinates(), total_components(&system));
+pub(crate) fn check(link: &Link, claim: &Contraction, limits: &Limits) -> Result<Convergence, Refusal> {
+    let system = link.system();
+    let (n, closed) = (system.coordinates(), total_components(system));
     require!(closed.len() == 1, "the graph needs one closed component on which the map is total");
     require!(claim.theta.is_positive() && claim.theta < Rational::ONE, "θ is not between 0 and 1");
     require!(
@@ -64,51 +71,28 @@ pub(crate) fn check(
     );
     require!(entries(n, claim.degree + 2 + claim.order) < MAX_ENTRIES[0], "the polynomials are past the limit on size");
     require!(system.edges().iter().all(|edge| edge.volume().is_one()), "a matrix is not unimodular");
+    let steps = link.steps(&closed[0], limits)?;
     require!(
-        claim.forms.iter().map(|form| form.vertex).eq(gate_vertices(&system, &closed[0])?),
+        claim.forms.iter().map(|form| form.vertex).eq(gate_vertices(system, &closed[0])?),
         "each gate needs a form, in order"
     );
-    let everywhere = match &rule {
-        Some(rule) => {
-            proof::agreement(&system, rule, limits).required().within(|| "conjugacy".into())?;
-            // The theorem is about the graph's matrices and steps, so they have to be the rule's own.
-            let charts = system
-                .gates()
-                .iter()
-                .map(|gate| gate.chart())
-                .chain(system.positions().iter().map(|position| &position.chart));
-            require!(
-                charts.into_iter().all(|chart| *chart == Matrix::identity(n)),
-                "the graph is not in the rule's own coordinates"
-            );
-            if !system.positions().is_empty() {
-                let sheets = proof::sheets(&system, rule, limits)?;
-                let steps = closed[0]
-                    .iter()
-                    .flat_map(|&vertex| system.outgoing(vertex))
-                    .filter(|&&edge| system.ends_step(edge));
-                let last_moves = steps.map(|&edge| {
-                    (system.edge(edge).source(), mcf_exact::matrix::primitive(system.edge(edge).matrix().clone()))
-                });
-                require!(
-                    last_moves.eq(sheets.into_iter().map(|sheet| (sheet.vertex, sheet.matrix))),
-                    "the gates are not where the rule's steps end"
-                );
-            }
-            let support = claim.forms.iter().map(|form| system.cone(form.vertex).clone()).collect_vec();
-            crate::ergodicity::is_reached(rule, &support, limits)
-        }
-        None => system.holes().is_empty() && is_absorbed(&system, limits),
-    };
     for form in &claim.forms {
-        check_shape(&system, form, claim.degree).at_vertex(&system, form.vertex)?;
+        check_shape(system, form, claim.degree).at_vertex(system, form.vertex)?;
     }
-    let (steps, mut sums) = (passages(&system, &closed[0], limits)?, digits::Sums::default());
+    let mut sums = digits::Sums::default();
     for form in &claim.forms {
-        let arriving = steps.iter().filter(|step| step.target == form.vertex).collect_vec();
-        check_gate(&system, claim, form, &arriving, &mut sums, limits).at_vertex(&system, form.vertex)?;
+        let arriving = steps.passages.iter().filter(|step| step.target == form.vertex).collect_vec();
+        check_gate(system, claim, form, &arriving, &mut sums, limits).at_vertex(system, form.vertex)?;
     }
-    Ok(Convergence { system, rule, theta: claim.theta.clone(), everywhere })
+    let everywhere = link.coverage_of(&closed[0], limits) == Coverage::AlmostEveryOrbit;
+    limits.advance(0)?;
+    Ok(Convergence {
+        system: system.clone(),
+        rule: link.rule().cloned(),
+        theta: claim.theta.clone(),
+        everywhere,
+        scale: steps.scale,
+    })
 }
 
 /// The numbers in a symmetric matrix of polynomials of this degree.

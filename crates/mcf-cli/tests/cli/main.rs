@@ -7,6 +7,7 @@ mod files;
 mod interface;
 mod manners;
 mod outside;
+mod own_map;
 mod stored;
 mod surveys;
 

@@ -21,10 +21,10 @@ fn definitions_give_their_values() {
         ("piecewise.ron", "--dim 3 --at 7,3,2,1", "1/42"),
         ("charted.ron", "--at 7,3", "1/70"),
         ("generated.ron", "--dim 2 --at 7,3,2", "1/189"),
-("letters.ron", "--at 7,3,2", "1/600"),
-("cones.ron", "--vertex gate --at 7,3", "1/70"),
-("rauzy.ron", "--at 2,3,5,7", "1/2880"),
-("matrix-list.txt", "--at 7,3", "1/21"),
+        ("letters.ron", "--at 7,3,2", "1/600"),
+        ("cones.ron", "--vertex gate --at 7,3", "1/70"),
+        ("rauzy.ron", "--at 2,3,5,7", "1/2880"),
+        ("matrix-list.txt", "--at 7,3", "1/21"),
     ] {
         assert_eq!(shell.out(&format!("mcf eval definitions/{file} {at}")).trim(), value, "{file}");
     }
@@ -73,9 +73,9 @@ fn certificates_verify() {
         "finite-cover",
         "series",
         "language",
-"positions",
-"closed-form",
-"closed-form-rule",
+        "positions",
+        "closed-form",
+        "closed-form-rule",
         "enclosure",
     ] {
         assert!(shell.out(&format!("mcf verify certificates/{kind}.json")).starts_with("verified"), "{kind}");

@@ -104,6 +104,32 @@ impl Density {
         counted.try_fold(Rational::ZERO, |total, piece| Ok(&total + &piece.sum().value(&point)?)).map(Some)
     }
 
+    /// The value at a point of a vertex, as multiples of values at which [`Density::bound`] has no pole. On the boundary
+    /// of its cone an infinite sum may be finite where that bound is not, and is then what the edges bring.
+    ///
+    /// # Errors
+    /// If that does not end, as at a true pole.
+    pub fn off_poles(&self, vertex: VertexId, point: &Point) -> Result<Vec<(VertexId, Point, crate::Int)>, Error> {
+        const MAX_PREIMAGES: usize = 2_000;
+        let (mut open, mut found) = (vec![(vertex, point.clone(), crate::Int::ONE)], Vec::new());
+        for _ in 0..MAX_PREIMAGES {
+            let Some((here, x, factor)) = open.pop() else { return Ok(found) };
+            if self.bound(here).value(&x).is_ok() {
+                found.push((here, x, factor));
+                continue;
+            }
+            let (numerators, below) = x.split(self.system.n)?;
+            for edge in self.system.incoming(here).iter().map(|&edge| self.system.edge(edge)) {
+                open.push((
+                    edge.source(),
+                    Point::over(edge.matrix().apply(&numerators), &below),
+                    &factor * edge.volume(),
+                ));
+            }
+        }
+        Err(Error::new("the point is on the boundary of a cone, where the density may have a pole"))
+    }
+
     /// Whether the invariant measure of the algorithm's own map is finite. This is decided exactly; it is `None` only for
     /// an infinite sum with d > 1 whose merged graph has infinite mass, with a return set that leaves part of the graph
     /// out; on a cone with more than 50,000 simplices; and where the return set misses every closed component.

@@ -26,6 +26,16 @@ impl Passage {
     pub fn still(gate: VertexId, n: usize) -> Passage {
         Passage { source: gate, target: gate, base: Matrix::identity(n), digits: Vec::new() }
     }
+
+    /// The same steps on rays, with the smallest integers.
+    pub(crate) fn primitive(self) -> Passage {
+        let content = self
+            .digits
+            .iter()
+            .fold(vector::content(self.base.entries()), |common, digit| common.gcd(&vector::content(digit.entries())));
+        let divided = |own: &Matrix| Matrix::from_fn(own.size(), |row, column| own[(row, column)].div_floor(&content));
+        Passage { base: divided(&self.base), digits: self.digits.iter().map(divided).collect(), ..self }
+    }
 }
 
 /// The vertices of `component` at which steps end.

@@ -7,12 +7,14 @@ mod conjugacy;
 mod cover;
 mod formula;
 mod invariance;
+mod link;
 mod pace;
 mod quadratic;
 mod refusal;
 
 pub use conjugacy::{Agreement, agreement};
 pub use formula::Formula;
+pub use link::{Coverage, Link, Steps};
 pub use refusal::{Refusal, Within};
 
 use crate::density::OnRule;

@@ -19,27 +19,32 @@ const MAX_MOVES: usize = 100_000;
 pub(super) struct Pace {
     /// One for each time that a step ends.
     pub(super) sheets: Vec<Sheet>,
+    /// The edges along which one does.
+    pub(super) step_ends: Vec<EdgeId>,
     /// Each cycle along which no step ends, as a vertex on it and the N of its matrix from there.
     pub(super) silent_cycles: Vec<(VertexId, Matrix)>,
 }
 
 pub(super) fn check(system: &System, rule: &Rule, limits: &Limits) -> Result<Pace, Refusal> {
-    let (mut sheets, mut silent) = (Vec::new(), Vec::new());
+    let (mut sheets, mut silent, mut step_ends) = (Vec::new(), Vec::new(), Vec::new());
     for component in total_components(system) {
         let earlier = sheets.len();
         for &edge in component.iter().flat_map(|&vertex| system.outgoing(vertex)) {
             let own = follow(system, rule, edge, limits).within(|| format!("edge {edge}"))?;
             if own.is_empty() {
                 silent.push(edge);
+            } else {
+                step_ends.push(edge);
             }
             sheets.extend(own);
         }
         require!(sheets.len() > earlier, "no step ends in the component of vertex {:?}", system.name(component[0]));
     }
-    Ok(Pace { sheets, silent_cycles: cycles(system, &silent)? })
+    Ok(Pace { sheets, step_ends, silent_cycles: cycles(system, &silent)? })
 }
 
-fn follow(system: &System, rule: &Rule, id: EdgeId, limits: &Limits) -> Result<Vec<Sheet>, Refusal> {
+/// The steps that end along an edge.
+pub(super) fn follow(system: &System, rule: &Rule, id: EdgeId, limits: &Limits) -> Result<Vec<Sheet>, Refusal> {
     let edge = system.edge(id);
     let (start, goal) = (&system.positions[edge.source().index()], &system.positions[edge.target().index()]);
     let mut here = Position { phase: start.phase, chart: matrix::primitive(&start.chart * edge.matrix()) };

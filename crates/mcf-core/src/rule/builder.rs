@@ -33,6 +33,12 @@ struct BranchText {
     stages: Vec<Vec<String>>,
 }
 
+/// The position of a branch's text, and its number when a text with a range counts once for each value.
+struct Origin {
+    text: usize,
+    written: usize,
+}
+
 fn texts(lines: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     lines.into_iter().map(Into::into).collect()
 }
@@ -103,11 +109,11 @@ impl RuleBuilder {
         vec![format!("the rule never mentions x0: indices start at 0, so the coordinates are x0 to x{}", self.n - 1)]
     }
 
-    /// The branches, each with the position of the text that it comes from.
-    fn read(&self, scope: &Scope) -> Result<(Vec<Branch>, Vec<usize>), Error> {
+    /// The branches, each with where it comes from.
+    fn read(&self, scope: &Scope) -> Result<(Vec<Branch>, Vec<Origin>), Error> {
         validate_coordinates(self.n)?;
         let walls = super::walls(self.n, self.sorted);
-        let (mut branches, mut origins) = (Vec::new(), Vec::new());
+        let (mut branches, mut origins, mut written) = (Vec::new(), Vec::new(), 0);
         for (index, text) in self.branches.iter().enumerate() {
             let scopes = text.each.as_ref().map_or_else(|| Ok(vec![scope.clone()]), |range| scope.each(range));
             for scope in scopes.map_err(|error| error.at(Place::Branch(index)))? {
@@ -119,8 +125,9 @@ impl RuleBuilder {
                 for mut branch in first {
                     branch.stages.extend_from_slice(&later);
                     branches.push(branch);
-                    origins.push(index);
+                    origins.push(Origin { text: index, written });
                 }
+                written += 1;
                 if branches.len() > MAX_BRANCHES {
                     return Err(Error::new(format!("more than {MAX_BRANCHES} branches, which is the limit")));
                 }
@@ -136,9 +143,10 @@ impl RuleBuilder {
     /// shows it.
     pub fn build(self) -> Result<Rule, Error> {
         let (branches, origins) = self.read(&Scope::new(self.n, self.lines()))?;
-        from_branches(self.n, self.sorted, branches).map_err(|error| match error.place() {
-            Some(Place::Branch(expanded)) => error.at(Place::Branch(origins[expanded])),
+        let rule = from_branches(self.n, self.sorted, branches).map_err(|error| match error.place() {
+            Some(Place::Branch(expanded)) => error.at(Place::Branch(origins[expanded].text)),
             _ => error,
-        })
+        })?;
+        Ok(Rule { origins: super::written::Origins(origins.iter().map(|origin| origin.written).collect()), ..rule })
     }
 }

@@ -7,6 +7,7 @@ pub mod moves;
 pub(crate) mod step;
 mod text;
 mod validation;
+mod written;
 
 pub use validation::from_branches;
 
@@ -37,6 +38,7 @@ pub struct Rule {
     pub(crate) hole: Option<Point>,
     /// Whether it has one stage, and reduces no negative number.
     pub(crate) plain: bool,
+    origins: written::Origins,
 }
 
 impl Rule {

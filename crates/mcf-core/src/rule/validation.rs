@@ -25,8 +25,14 @@ pub fn from_branches(n: usize, sorted: bool, branches: Vec<Branch>) -> Result<Ru
     for (index, branch) in branches.iter().enumerate() {
         validate_stages(n, branch).map_err(|error| error.at(Place::Branch(index)))?;
     }
-    let mut rule =
-        Rule { n, sorted, plain: branches.iter().all(|branch| branch.stages.is_empty()), branches, hole: None };
+    let mut rule = Rule {
+        n,
+        sorted,
+        plain: branches.iter().all(|branch| branch.stages.is_empty()),
+        branches,
+        hole: None,
+        origins: Default::default(),
+    };
     let too_many = || {
         Error::new(format!(
             "the rule has more than {MAX_BRANCHES} linear pieces, or one with more than {MAX_RAYS} rays, which are the limits"

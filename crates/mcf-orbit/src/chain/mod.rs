@@ -4,6 +4,7 @@
 //! extension. The dual vectors alone are a Markov chain, and the invariant density is the mean of those kernels along it.
 //! Under an infinite measure the ratios of such sums still converge.
 
+mod mixing;
 mod model;
 mod tally;
 mod walker;
@@ -25,6 +26,11 @@ use crate::measure::{Measure, Region};
 const RUNS: usize = 64;
 /// The error that is stated, in standard errors.
 const STANDARD_ERRORS: f64 = 3.5;
+/// An event that was not seen may be expected this many times.
+const UNSEEN: f64 = 5.0;
+/// The most edges that a chain may need to come back from a rare vertex.
+const PATIENCE: u64 = 100_000;
+const NOT_MIXED: &str = "the runs of the dual chain did not mix: they stay for too long in a part of the graph, so their spread is no measure of the error";
 /// The edges of each run before it is counted, and in its first round.
 const BURN_IN: u64 = 4_000;
 const FIRST_ROUND: u64 = 30_000;
@@ -85,6 +91,8 @@ struct Run<'a> {
     random: Random,
     /// The boxes of the whole simplex for each one that dual vectors are seen to fall in.
     spread: f64,
+    /// The nodes that it has met.
+    seen: Vec<bool>,
 }
 
 struct Nowhere;
@@ -122,6 +130,23 @@ impl<'a> DualChain<'a> {
         limits: &Limits,
     ) -> Result<Vec<Estimate>, Undecided> {
         Ok(self.run(probes, pairs, false, limits)?.0)
+    }
+
+    /// About the most that one kernel adds to a probe. At a point that is Vinberg's function of the cone over nⁿ, which
+    /// grows without bound towards the faces.
+    fn peak(&self, probe: &Probe) -> f64 {
+        let (system, mut peak) = (self.model.system, 0.0);
+        for (vertex, point, factor) in &probe.points {
+            let (x, below) = vector::clear_denominators(point.coordinates());
+            for forms in triangulate(&system.cone(*vertex).dual()).into_iter().flatten() {
+                let size = |form: &Vec<Int>| {
+                    x.len() as f64 * mcf_core::Rational::new(vector::dot(form, &x), below.clone()).to_f64()
+                };
+                let product = forms.iter().map(size).filter(|size| *size > 0.0).product::<f64>();
+                peak += factor * matrix::from_columns(&forms).determinant().abs().to_f64() / product;
+            }
+        }
+        peak
     }
 
     fn kernels(&self, probes: &[Probe]) -> Result<Vec<Vec<Kernel>>, Undecided> {
@@ -170,10 +195,11 @@ impl<'a> DualChain<'a> {
             &limits.remaining().into_iter().fold(limits.clone(), |limits, left| limits.with_timeout(left.mul_f64(0.9)));
         let most = kernels.iter().map(Vec::len).max().unwrap_or(0);
         let start = |_| Run {
-            walker: Walker::new(model, Random::new(seeds.bits(), 0)),
+            walker: Walker::new(model, 0, Random::new(seeds.bits(), 0)),
             tally: Tally::new(&kernels, probes.len()),
             random: Random::new(seeds.bits(), 0),
             spread: 8.0,
+            seen: vec![false; model.nodes.len()],
         };
         let mut runs = (0..RUNS).map(start).collect_vec();
         runs.par_iter_mut().for_each(|run| {
@@ -183,6 +209,7 @@ impl<'a> DualChain<'a> {
         let cost = if model.system.is_win_lose() { 1.0 } else { 3.0 }
             + if most > DIRECT_KERNELS { 1.5 } else { most as f64 / 24.0 };
         let budgets = BUDGET.map(|budget| (self.effort * budget / cost / RUNS as f64) as u64);
+        let peaks = probes.iter().map(|probe| self.peak(probe)).collect_vec();
         let (mut done, mut round) = (0, FIRST_ROUND);
         loop {
             let finished = runs.par_iter_mut().try_for_each(|run| run.advance(model, &kernels, most, round, limits));
@@ -190,14 +217,19 @@ impl<'a> DualChain<'a> {
                 finished.clone()?;
             }
             done += round;
-            let mut answers = pairs
-                .iter()
-                .map(|&(above, below)| {
-                    Estimate::ratio(runs.iter().map(|run| (run.tally.sums[above], run.tally.sums[below])))
-                })
-                .collect_vec();
+            let ratio = |&(above, below): &(usize, usize)| {
+                let ratio = Estimate::ratio(runs.iter().map(|run| (run.tally.sums[above], run.tally.sums[below])));
+                // A kernel that no run has met is not in their spread. It is at most the peak.
+                let total = |probe: usize| runs.iter().map(|run| run.tally.sums[probe]).sum::<f64>();
+                let unseen = (peaks[above] + ratio.value * peaks[below]) / total(below);
+                Estimate::new(ratio.value, ratio.error + UNSEEN * unseen / STANDARD_ERRORS)
+            };
+            let mut answers = pairs.iter().map(ratio).collect_vec();
             if growth {
                 answers.push(Estimate::ratio(runs.iter().map(|run| (run.walker.growth, run.walker.steps))));
+            }
+            if pairs.iter().any(|&(_, below)| runs.iter().all(|run| run.tally.sums[below] == 0.0)) {
+                return Err(Undecided::new(NOT_MIXED));
             }
             if answers.iter().any(|answer| !answer.error.is_finite()) {
                 return Err(Undecided::new("the dual chain left the range of doubles"));
@@ -218,10 +250,22 @@ impl<'a> DualChain<'a> {
                 .unwrap_or(0.0);
             let needed = (done as f64 * excess * excess * 1.2) as u64;
             let budget = budgets[usize::from(limits.remaining().is_some() && needed <= budgets[1])];
-            if excess <= 1.0 || done >= budget || finished.is_err() {
-                return Ok((answers, runs.iter().any(|run| run.walker.lingers)));
+            let is_last = done >= budget || finished.is_err();
+            if excess <= 1.0 || is_last {
+                let common = (0..model.nodes.len()).map(|node| runs.iter().all(|run| run.seen[node])).collect_vec();
+                match mixing::longest_return(model, &common, (done / 10).min(PATIENCE), &limits.without_timeout())? {
+                    Some(longest) => {
+                        let missed = UNSEEN * longest as f64 / (done as f64 * RUNS as f64);
+                        answers.iter_mut().for_each(|answer| answer.error += missed * answer.value.abs().max(floor));
+                        return Ok((answers, runs.iter().any(|run| run.walker.lingers)));
+                    }
+                    None if is_last || done >= 10 * PATIENCE => return Err(Undecided::new(NOT_MIXED)),
+                    None => {}
+                }
             }
-            round = (needed - done)
+            round = needed
+                .saturating_sub(done)
+                .max(if excess <= 1.0 { 3 * done } else { 0 })
                 .clamp(done / 8, if most > DIRECT_KERNELS { done } else { 6 * done })
                 .min(budget - done)
                 .min(budgets[0] / if most > DIRECT_KERNELS { 1 } else { 4 });
@@ -248,9 +292,17 @@ impl Run<'_> {
                 break;
             }
             if most > DIRECT_KERNELS {
-                self.walker.run(model, STRETCH.min(work - start), &mut thinned)
+                self.walker.run(
+                    model,
+                    STRETCH.min(work - start),
+                    &mut mixing::Visits { sink: &mut thinned, seen: &mut self.seen },
+                )
             } else {
-                self.walker.run(model, STRETCH.min(work - start), &mut self.tally)
+                self.walker.run(
+                    model,
+                    STRETCH.min(work - start),
+                    &mut mixing::Visits { sink: &mut self.tally, seen: &mut self.seen },
+                )
             }
         }
         let poured = thinned.pour(&mut self.tally);

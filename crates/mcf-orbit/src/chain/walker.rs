@@ -111,15 +111,15 @@ impl<K: Sink> pulp::WithSimd for Stretch<'_, K> {
 }
 
 impl Walker {
-    pub(super) fn new(model: &Model, random: Random) -> Walker {
-        let b = model.nodes[0]
+    pub(super) fn new(model: &Model, node: usize, random: Random) -> Walker {
+        let b = model.nodes[node]
             .shape
             .rays
             .iter()
-            .map(|ray| mcf_exact::vector::dot(ray, &model.system.cone(model.component[0]).dual().centre()).to_f64())
+            .map(|ray| mcf_exact::vector::dot(ray, &model.system.cone(model.component[node]).dual().centre()).to_f64())
             .collect();
         Walker {
-            node: 0,
+            node,
             b,
             spare: Default::default(),
             random,

@@ -1,5 +1,6 @@
 //! The algorithm's own map, in the fastest general form that fits it.
 
+use itertools::Itertools;
 use mcf_core::graph::components::total_components;
 use mcf_core::{Algorithm, Cone, Rule, System, Undecided, VertexId};
 
@@ -26,6 +27,8 @@ pub(crate) struct Dynamics {
     pub(crate) start: (VertexId, Cone),
     /// Whether each move counts as a step.
     pub(crate) steady: bool,
+    /// The log |det M| of a step, to which the exponents add up, if all steps have the same.
+    pub(crate) log_volume: Option<f64>,
     engine: Engine,
 }
 
@@ -45,6 +48,14 @@ impl Dynamics {
             vectors,
             start: (VertexId::new(0), start),
             steady: true,
+            log_volume: rule
+                .branches()
+                .iter()
+                .map(mcf_core::Branch::volume)
+                .all_equal_value()
+                .ok()
+                .flatten()
+                .map(|own| -libm::log(own.to_f64())),
             engine: Engine::Program(compile::rule(rule, vectors)),
         }
     }
@@ -76,13 +87,25 @@ impl Dynamics {
             Engine::Walk(Walk::new(system, component, leaps))
         };
         let start = (vertex, cone.image(&positive_chart(cone)).expect("charts are invertible"));
+        let volumes =
+            component.iter().flat_map(|&vertex| system.outgoing(vertex)).map(|&edge| system.edge(edge).volume());
+        let volume =
+            { volumes }.all_equal_value().ok().filter(|own| own.is_one() || (all_end_steps && leaps != Leaps::All));
         Ok(Dynamics {
+            log_volume: volume.map(|own| libm::log(own.to_f64())),
             n: system.coordinates(),
             vectors,
             start,
             steady: all_end_steps || leaps != Leaps::Silent,
             engine,
         })
+    }
+
+    /// By how much the logarithms of an orbit exceed what the determinants make them add up to, if they are all there.
+    /// Doubles lose the vector that shrinks fastest first, and it then seems to shrink less.
+    pub(crate) fn excess(&self, growth: &super::Growth) -> Option<f64> {
+        let log_volume = self.log_volume.filter(|_| self.vectors == self.n && self.n > 2)?;
+        Some(growth.logs.iter().sum::<f64>() - log_volume * growth.steps as f64)
     }
 
     pub(super) fn registers(&self) -> usize {

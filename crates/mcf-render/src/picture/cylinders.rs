@@ -32,34 +32,35 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
     if algorithm.coordinates() > 4 || !(1..=64).contains(&depth) {
         return Err(Error::new("cylinders are drawn for d = 1, 2 and 3, to a depth of 1 to 64"));
     }
-    let (region, (legend, cones), remark) =
-        match (algorithm.rule().filter(|_| vertex.is_none()), algorithm.given_graph()) {
-            (Some(rule), _) => {
-                let reduces = rule.branches().iter().any(|branch| {
-                    branch.stages().iter().flatten().chain([branch]).any(|own| !own.reductions().is_empty())
-                });
-                (
-                    rule.cone(),
-                    of_rule(rule, depth)?,
-                    if reduces {
-                        format!(
-                            ", for quotients up to {FIRST_QUOTIENT} in the first step and {LATER_QUOTIENT} after it"
-                        )
-                    } else {
-                        String::new()
-                    },
-                )
-            }
-            (None, Some(graph)) => {
-                let vertex = vertex.unwrap_or(VertexId::new(0));
-                (
-                    graph.cone(vertex).clone(),
-                    of_graph(graph, vertex, depth)?,
-                    format!(" at vertex {}", graph.name(vertex)),
-                )
-            }
-            (None, None) => return Err(Error::new("the algorithm is a rule, which has no vertices")),
-        };
+    let (region, (legend, cones), remark) = match (
+        algorithm.rule().filter(|_| vertex.is_none()),
+        algorithm.given_graph(),
+    ) {
+        (Some(rule), _) => {
+            let reduces = rule
+                .branches()
+                .iter()
+                .any(|branch| branch.stages().iter().flatten().chain([branch]).any(|own| !own.reductions().is_empty()));
+            (
+                rule.cone(),
+                of_rule(rule, depth)?,
+                if reduces && rule.hole().is_some() {
+                    format!(
+                        ", blank at holes and past the quotients {FIRST_QUOTIENT} in the first step and {LATER_QUOTIENT} after it"
+                    )
+                } else if reduces {
+                    format!(", for quotients up to {FIRST_QUOTIENT} in the first step and {LATER_QUOTIENT} after it")
+                } else {
+                    String::new()
+                },
+            )
+        }
+        (None, Some(graph)) => {
+            let vertex = vertex.unwrap_or(VertexId::new(0));
+            (graph.cone(vertex).clone(), of_graph(graph, vertex, depth)?, format!(" at vertex {}", graph.name(vertex)))
+        }
+        (None, None) => return Err(Error::new("the algorithm is a rule, which has no vertices")),
+    };
     let mut scene = Scene::new(
         Frame::new(
             &corners(&region),
@@ -76,9 +77,10 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
 fn of_rule(rule: &Rule, depth: usize) -> Result<Cylinders, Error> {
     let mut first = cells(rule, rule.cone(), &Matrix::identity(rule.coordinates()), FIRST_QUOTIENT)
         .ok_or_else(|| too_many(depth))?;
+    first.iter_mut().for_each(|cell| (cell.branch, cell.cases) = rule.as_written(cell.branch, &cell.cases));
     first.sort_by_key(|cell| (cell.quotients.iter().max().cloned(), cell.branch));
     let name = |cell: &mcf_core::rule::cases::Cell| {
-        let branch = (rule.branches().len() > 1).then(|| format!("branch {}", cell.branch));
+        let branch = (rule.written_branch(rule.branches().len() - 1) > 0).then(|| format!("branch {}", cell.branch));
         let quotients = (!cell.quotients.is_empty()).then(|| format!("quotient {}", cell.quotients.iter().join(" ")));
         let reorders = first.iter().any(|other| other.branch == cell.branch && other.order != cell.order);
         let name = branch
@@ -93,8 +95,8 @@ fn of_rule(rule: &Rule, depth: usize) -> Result<Cylinders, Error> {
     let piece = |cell| legend.iter().position(|known| *known == name(cell)).unwrap_or(0);
     let mut parts: Vec<(usize, Cone, Matrix)> =
         first.iter().map(|cell| (piece(cell), cell.cone.clone(), cell.output.clone())).collect();
-    // The first cylinders lie under the finer ones, and show where those are left out.
-    let under = parts.clone();
+    // The first cylinders lie under the finer ones, and show where large quotients are left out. They would hide holes.
+    let under = if rule.hole().is_none() { parts.clone() } else { Vec::new() };
     for _ in 1..depth {
         for (piece, cone, input) in std::mem::take(&mut parts) {
             let finer = cells(rule, cone, &input, LATER_QUOTIENT)

@@ -15,7 +15,7 @@ use mcf_orbit::{ByValues, DualChain, Probe, Region};
 use mcf_transfer::PolynomialDensity;
 
 use crate::knowledge::Graph;
-use crate::{Algorithm, Estimate, Point, Rational};
+use crate::{Algorithm, Estimate, Point};
 
 /// The most coordinates for polynomials on simplices, and the most closed components.
 const MAX_POLYNOMIAL_COORDINATES: usize = 5;
@@ -93,11 +93,8 @@ impl Part {
         };
         let of_probe = |probe: &Probe| {
             limits.advance(1)?;
-            let at = |(vertex, point, factor): &(VertexId, Point, f64)| {
-                polynomials
-                    .value(*vertex, &point.coordinates().iter().map(Rational::to_f64).collect_vec())
-                    .scaled(*factor)
-            };
+            let at =
+                |(vertex, point, factor): &(VertexId, Point, f64)| polynomials.value_at(*vertex, point).scaled(*factor);
             // The cones are at the gates, where a value is one polynomial and costs little.
             let mut measure = self.by_values(graph, polynomials);
             if graph.coordinates() > 2 {

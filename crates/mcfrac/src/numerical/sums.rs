@@ -21,7 +21,7 @@ use crate::{Estimate, Point, Rational};
 const FEW_POINTS: usize = 8;
 const WORDS: u64 = 40_000_000;
 
-/// The values of `density` at points of vertices, which are inside their cones and at no pole of a merged density.
+/// The values of `density` at points of the closed cones of vertices.
 pub(crate) fn values(
     density: &Density,
     asked: &[(VertexId, &Point)],
@@ -35,6 +35,10 @@ pub(crate) fn values(
             values.push(sum.value(point).map_err(at_pole)?.to_f64().into());
         } else if let Some(closed) = closed_forms.entry(vertex).or_insert_with(|| density.closed_form_at(vertex)) {
             values.push(closed_value(closed, point));
+        } else if density.bound(vertex).value(point).is_err() {
+            let terms = density.off_poles(vertex, point).map_err(at_pole)?;
+            let found = self::values(density, &terms.iter().map(|term| (term.0, &term.1)).collect_vec(), goal, limits)?;
+            values.push(found.into_iter().zip(&terms).map(|(value, term)| value.scaled(term.2.to_f64())).sum());
         } else {
             values.push(Estimate::default());
             open.push(index);
@@ -76,7 +80,8 @@ fn of_cover(
     let smaller = idle::without_idle_coordinates(&whole).filter(|(_, kept)| kept.len() < n);
     let (graph, kept) = smaller.unwrap_or_else(|| (whole, (0..n).collect()));
     let (proved, _) = mcf_dual::prove_ergodicity(&graph, None, limits)?;
-    let on_face = asked.iter().any(|(_, point)| point.coordinates().iter().any(Rational::is_zero));
+    // The dual chain has no value on a face.
+    let on_face = n > 2 && asked.iter().any(|(_, point)| point.coordinates().iter().any(Rational::is_zero));
     let mut terms = cover.classes.iter().flat_map(|class| class.terms.terms());
     if proved.components[0].argument.is_none() || on_face || !terms.all(|term| idle::only_divide(term, &kept)) {
         let evaluator = Evaluator::new(density).tolerance(goal.tolerance.max(1e-7) / 2.0);

@@ -69,36 +69,76 @@ impl Algorithm {
     }
 }
 
-/// ½·log θ, rounded up to six decimals.
-fn exponent_bound(theta: &Rational) -> f64 {
-    (libm::log(theta.to_f64()) / 2.0 * 1e6 + 1e-3).ceil() / 1e6
+/// ½·log θ + log s at the algorithm's own scale s, rounded up to six decimals.
+fn exponent_bound(proved: &mcf_check::Convergence) -> f64 {
+    let scale = libm::log(proved.scale.to_f64()) / proved.system.coordinates() as f64;
+    ((libm::log(proved.theta.to_f64()) / 2.0 + scale) * 1e6 + 1e-3).ceil() / 1e6
+}
+
+/// What the theorem says of the algorithm, in a few words.
+pub(super) fn verdict(proved: &mcf_check::Convergence) -> &'static str {
+    match (proved.holds_at_own_scale(), proved.everywhere) {
+        (true, true) => "strongly convergent",
+        (true, false) => "unknown for the whole domain; a part of it converges strongly",
+        (false, _) => {
+            "unknown at the scale at which it is written; its integer matrices converge strongly on the closed component"
+        }
+    }
+}
+
+pub(super) fn theorem_fields(proved: &mcf_check::Convergence) -> Value {
+    json!({"theta": proved.theta, "exponent_bound": exponent_bound(proved), "everywhere": proved.everywhere, "at_own_scale": proved.holds_at_own_scale()})
 }
 
 pub(super) fn write_theorem(proved: &mcf_check::Convergence, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let which =
         if proved.everywhere { "almost every x" } else { "almost every x whose orbit reaches the closed component" };
     writeln!(f, "For {which}, the distance from the k-th convergents to the line through x tends to 0 exponentially.")?;
-    writeln!(
-        f,
-        "On the closed component its mean square is at most a constant times θ^k, with θ = {}, so λ2 ≤ {}.",
-        proved.theta,
-        exponent_bound(&proved.theta)
-    )
+    write!(f, "On the closed component its mean square is at most a constant times θ^k, with θ = {}", proved.theta)?;
+    if proved.scale != Rational::ONE {
+        write!(
+            f,
+            ".\nThat is for integer matrices. The rule's own are s times those, with s^{} ≤ {}",
+            proved.system.coordinates(),
+            proved.scale
+        )?;
+    }
+    writeln!(f, ", so λ2 ≤ {}.", exponent_bound(proved))?;
+    if !proved.everywhere {
+        writeln!(
+            f,
+            "It is not proved that almost every orbit reaches the closed component, and nothing is claimed of the others."
+        )?;
+    }
+    Ok(())
 }
 
 impl Convergence {
+    /// Whether strong convergence is proved for almost every point, at the algorithm's own scale.
+    pub fn is_proved(&self) -> bool {
+        self.proof().is_some_and(|(proved, _)| proved.everywhere && proved.holds_at_own_scale())
+    }
+
+    /// The verdict in a few words.
+    pub(super) fn summary(&self) -> String {
+        match self.proof() {
+            Some((proved, _)) if self.is_proved() => format!("yes (proved, θ = {})", proved.theta),
+            Some((proved, _)) => verdict(proved).to_owned(),
+            None => "unknown".to_owned(),
+        }
+    }
     fn proof(&self) -> Option<&(mcf_check::Convergence, Certificate)> {
         if let Search::Proved(proof) = &self.0 { Some(proof) } else { None }
     }
 
-    /// The θ < 1 that was proved.
+    /// The θ < 1 that was proved on the closed component.
     pub fn theta(&self) -> Option<&Rational> {
         Some(&self.proof()?.0.theta)
     }
 
     /// The bound on λ₂ that follows.
     pub fn exponent_bound(&self) -> Option<f64> {
-        self.theta().map(exponent_bound)
+        Some(exponent_bound(&self.proof()?.0))
     }
 
     /// The certificate.
@@ -113,7 +153,7 @@ impl Convergence {
 
 impl Finding for Convergence {
     fn status(&self) -> Status {
-        if self.proof().is_some() { Status::Answered } else { Status::Undecided }
+        if self.is_proved() { Status::Answered } else { Status::Undecided }
     }
 
     fn fields(&self) -> Value {
@@ -122,7 +162,11 @@ impl Finding for Convergence {
                 json!({"status": "unknown", "theta": null, "exponent_bound": null, "reason": why.to_string(), "timed_out": why.timed_out(), "least_theta": least.map(estimate)})
             }
             None => {
-                json!({"status": "proved", "theta": self.theta(), "exponent_bound": self.exponent_bound(), "everywhere": self.proof().map(|proof| proof.0.everywhere)})
+                let fields = self.proof().map(|proof| theorem_fields(&proof.0)).unwrap_or_default();
+                crate::answer::extended(
+                    json!({"status": if fields["at_own_scale"] == true { "proved" } else { "unknown" }}),
+                    fields,
+                )
             }
         }
     }
@@ -131,7 +175,8 @@ impl Finding for Convergence {
         if let Some((why, _)) = self.failure() {
             return writeln!(f, "{title}: unknown\n\n{why}");
         }
-        writeln!(f, "{title}: strongly convergent (proved)\n")?;
-        self.proof().map_or(Ok(()), |proof| write_theorem(&proof.0, f))
+        let Some((proved, _)) = self.proof() else { return Ok(()) };
+        writeln!(f, "{title}: {}{}\n", verdict(proved), if self.is_proved() { " (proved)" } else { "" })?;
+        write_theorem(proved, f)
     }
 }

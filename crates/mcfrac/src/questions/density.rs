@@ -23,8 +23,8 @@ pub struct Density {
     outcome: Arc<Outcome>,
     asked: Method,
     has_hole: bool,
-    /// Whether the graph was derived from a rule.
-    is_derived: bool,
+    /// Whether the graph has only the image cones of a rule that closed up.
+    is_cut_off: bool,
     with_witness: bool,
     whole: bool,
 }
@@ -49,7 +49,7 @@ impl Algorithm {
             outcome,
             asked: method,
             has_hole: self.hole().is_some(),
-            is_derived: self.given_graph().is_none(),
+            is_cut_off: self.given_graph().is_none() && self.coverage() == Some(mcf_core::proof::Coverage::CutOff),
             with_witness: false,
             whole: false,
         })
@@ -146,10 +146,8 @@ impl Density {
             write!(f, ", on the rule cut into win-lose steps")?;
         }
         write!(f, ")\n\n{}", statement(density, self.whole))?;
-        if self.is_derived
-            && density.system().positions().is_empty()
-            && density.rule().is_some_and(|rule| !crate::caveats::is_complete(density.system(), rule))
-        {
+        // A rule that was cut into win-lose steps has all of its cone in that graph.
+        if self.is_cut_off && !density.system().is_win_lose() {
             writeln!(
                 f,
                 "The rule's image cones kept coming. This is about those that closed up; orbits may also go elsewhere."

@@ -72,7 +72,7 @@ impl Finding for Description {
                 if rule.is_sorted() { ", on x0 > x1 > ..., sorted again after each step" } else { "" }
             )?;
             for (index, branch) in rule.branches().iter().enumerate() {
-                writeln!(f, "  branch {index}: {branch}")?;
+                writeln!(f, "  branch {}: {branch}", rule.written_branch(index))?;
             }
         }
         match &self.graph {

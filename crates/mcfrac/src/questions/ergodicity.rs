@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use mcf_core::proof::Coverage;
 use mcf_core::{Criterion, System, Undecided};
 use serde_json::{Value, json};
 
@@ -22,6 +23,8 @@ pub struct Ergodicity {
     proof: Result<Arc<(mcf_check::Ergodicity, Certificate)>, Undecided>,
     /// Whether the proved density has a finite mass, where the argument does not tell.
     mass_of_density: Option<bool>,
+    /// Whether the graph is a rule's, and may not speak for all of its orbits.
+    is_partial: bool,
 }
 
 impl Algorithm {
@@ -35,16 +38,21 @@ impl Algorithm {
     pub fn ergodicity(&self) -> Answer<Ergodicity> {
         let criterion = self.system().and_then(|graph| Ok((graph.criterion(&self.limits)?, graph)));
         let proof = self.ergodicity_proof();
-        // Fougeron's theorem is silent on the mass, of which a proved density may tell.
+        let is_ergodic = proof.as_ref().is_ok_and(|proof| proof.0.ergodic == Some(true));
+        let is_partial = self.own_rule().is_some()
+            && !is_ergodic
+            && self.coverage().is_some_and(|own| own != Coverage::AlmostEveryOrbit);
+        // Fougeron's theorem is silent on the mass, of which a proved density may tell. A rule's may be on another graph.
+        let mut mass_of_density = None;
         if let Ok(found) = &proof
             && let [verdict] = &found.0.components[..]
             && verdict.argument.is_some()
             && verdict.finite_mass.is_none()
-            && let Some(finite) = self.proved_finite_mass()
+            && !is_partial
         {
-            return self.answer(Ergodicity { criterion, proof, mass_of_density: Some(finite) });
+            mass_of_density = self.proved_finite_mass();
         }
-        self.answer(Ergodicity { criterion, proof, mass_of_density: None })
+        self.answer(Ergodicity { criterion, proof, mass_of_density, is_partial })
     }
 }
 
@@ -67,7 +75,7 @@ impl Ergodicity {
         }
     }
 
-    /// Whether Fougeron's criterion holds; `None` if it was not tested.
+    /// Whether Fougeron's criterion holds for the graph; `None` if it was not tested.
     pub fn non_degenerating(&self) -> Option<bool> {
         self.criterion.as_ref().ok().map(|(criterion, _)| criterion.witness.is_none())
     }
@@ -179,9 +187,9 @@ pub(super) fn write_verdicts(proved: &mcf_check::Ergodicity, f: &mut fmt::Format
 }
 
 impl Finding for Ergodicity {
-    /// Where the criterion was tested, the status is its own.
+    /// Where the criterion was tested on a graph that speaks for the map, the status is its own.
     fn status(&self) -> Status {
-        match self.non_degenerating().or(self.ergodic()) {
+        match self.non_degenerating().filter(|_| !self.is_partial).or(self.ergodic()) {
             Some(true) => Status::Answered,
             Some(false) => Status::No,
             None => Status::Undecided,
@@ -200,16 +208,8 @@ impl Finding for Ergodicity {
         if let Some(proved) = self.proved() {
             let verdict = |own: &mcf_check::Verdict| json!({"vertex": proved.system.name(own.vertices[0]), "ergodic": own.argument.map(|_| true), "argument": own.argument, "finite_mass": own.finite_mass});
             value["closed_components"] = json!(proved.system.unfolded_component_count());
-            value["finite_mass"] = json!(
-                proved
-                    .components
-                    .iter()
-                    .map(|own| own.finite_mass)
-                    .all_equal_value()
-                    .ok()
-                    .flatten()
-                    .or(self.mass_of_density)
-            );
+            let of_components = proved.components.iter().map(|own| own.finite_mass).all_equal_value().ok().flatten();
+            value["finite_mass"] = json!(of_components.or(self.mass_of_density).filter(|_| !self.is_partial));
             value["components"] = proved.components.iter().map(verdict).collect();
         }
         value
@@ -217,6 +217,12 @@ impl Finding for Ergodicity {
 
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.criterion, self.ergodic()) {
+            (Ok((criterion, graph)), ergodic) if self.is_partial => {
+                writeln!(f, "{title}: {}\n", if ergodic.is_some() { "not ergodic (proved)" } else { "unknown" })?;
+                writeln!(f, "Fougeron's criterion was tested on a graph that may miss some orbits of the rule.")?;
+                write_criterion(graph, criterion, f)?;
+                writeln!(f)?;
+            }
             (Ok((criterion, graph)), _) => {
                 writeln!(
                     f,

@@ -4,13 +4,12 @@ use std::fmt;
 
 use itertools::Itertools;
 use mcf_core::graph::components::total_components;
-use mcf_core::graph::escape::is_absorbed;
+use mcf_core::proof::Coverage;
 use mcf_core::{Cone, Rational, Rule, System, VertexId};
 use mcf_orbit::{Ground, Lyapunov, NoEstimate, Spectrum};
 use serde_json::{Value, json};
 
 use crate::answer::{estimate, extended};
-use crate::caveats::is_complete;
 use crate::{Algorithm, Answer, Estimate, Finding, Status};
 
 /// The most closed components that are run.
@@ -71,7 +70,7 @@ pub struct Behaviour {
 pub struct Exponents {
     /// λ₁, λ₂, … per step, of the first behaviour that has any; none where averages per step mean nothing.
     pub exponents: Vec<Estimate>,
-    /// λ₂/λ₁, λ₃/λ₁, …; none where λ₁ is not seen to differ from 0.
+    /// λ₂/λ₁, λ₃/λ₁, …; none where λ₁ is not seen to be above 0.
     pub ratios: Vec<Estimate>,
     /// Each behaviour, if there are several.
     pub behaviours: Vec<Behaviour>,
@@ -128,7 +127,7 @@ impl Algorithm {
             Err(why) => found.reason = Some(why.to_string()),
         }
         if found.run.is_some() && found.ratios.is_empty() {
-            let remark = "λ1 is not seen to differ from 0, so there is no ratio".to_owned();
+            let remark = "λ1 is not seen to be above 0, so there is no ratio".to_owned();
             if how.ratios { found.reason = Some(remark) } else { warnings.push(remark) }
         }
         if found.reason.is_none() && self.volumes().iter().any(|volume| *volume != Some(Rational::ONE)) {
@@ -252,11 +251,10 @@ impl Algorithm {
     fn behaviours_of_rule(&self, rule: &Rule, settings: &Lyapunov) -> Vec<Behaviour> {
         let graph = (self.given_graph().is_none() && self.is_small()).then(|| self.system().ok()).flatten();
         let closed = graph.as_deref().map(total_components).unwrap_or_default();
-        let absorbed =
-            graph.as_deref().is_none_or(|graph| is_complete(graph, rule) && is_absorbed(graph, &self.limits));
+        let absorbed = !self.is_small() || self.coverage().is_none_or(|own| own == Coverage::AlmostEveryOrbit);
         let finite = self.proved_finite_mass().filter(|finite| *finite || closed.len() <= 1);
         let Some(graph) = graph.filter(|_| closed.len() > 1 || (closed.len() == 1 && !absorbed)) else {
-            return self.run(settings, Ground::Rule(rule, &rule.cone()), finite, ALL);
+            return self.run(settings, Ground::Rule(rule, &rule.cone()), finite.filter(|_| absorbed), ALL);
         };
         let gate = |component: &Vec<VertexId>| {
             graph.section().into_iter().find(|(vertex, _)| component.contains(vertex)).map(|gate| gate.1)

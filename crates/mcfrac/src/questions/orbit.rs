@@ -67,7 +67,10 @@ impl Algorithm {
                 break;
             }
             match step {
-                Ok(step) => found.steps.push(step),
+                Ok(mut step) => {
+                    as_written(&map, &mut step.digit);
+                    found.steps.push(step);
+                }
                 Err(why) => found.stop = Some(why.to_string()),
             }
         }
@@ -99,8 +102,16 @@ impl Algorithm {
             .map_err(|cause| Error::bad_input(format!("in the point: {cause}")))?;
         self.check_length(in_brackets(&entries), entries.len())?;
         let (map, vertex) = self.followed(vertex)?;
-        let orbit = map.algebraic_orbit(vertex, &field, &entries, (steps, DETAILED_STEPS), &self.limits)??;
+        let mut orbit = map.algebraic_orbit(vertex, &field, &entries, (steps, DETAILED_STEPS), &self.limits)??;
+        orbit.digits.iter_mut().for_each(|(digit, _)| as_written(&map, digit));
         Ok(self.answer(AlgebraicOrbit { orbit, field: polynomial, map }))
+    }
+}
+
+/// Numbers the branch as the user wrote it.
+fn as_written(map: &mcf_core::Algorithm, digit: &mut Digit) {
+    if let (Some(rule), Digit::Branch { branch, cases, .. }) = (map.rule(), digit) {
+        (*branch, *cases) = rule.as_written(*branch, cases);
     }
 }
 

@@ -163,11 +163,7 @@ impl Report {
             Some(false) => "no (proved)",
             None => "unknown",
         };
-        let converges = self
-            .convergence
-            .as_ref()
-            .and_then(|found| found.theta())
-            .map_or_else(|| "unknown".to_owned(), |theta| format!("yes (proved, θ = {theta})"));
+        let converges = self.convergence.as_ref().map_or_else(|| "unknown".to_owned(), |found| found.summary());
         let mut rows = vec![("Density", density), ("Ergodic", ergodic.to_owned()), ("Strongly convergent", converges)];
         rows.extend(
             ["λ₁", "λ₂"]

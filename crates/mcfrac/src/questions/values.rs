@@ -11,6 +11,9 @@ use crate::answer::estimate;
 use crate::numerical::{Goal, on_sheets, sums};
 use crate::{Algorithm, Answer, Error, Estimate, Finding, Method, Point, Rational, Status};
 
+/// A relative error above this rests on a few rare events, and is itself not to be trusted.
+const MAX_ERROR: f64 = 0.25;
+
 /// How to evaluate or to integrate a density.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -166,6 +169,11 @@ impl Algorithm {
             {
                 return Err(Error::undecided(format!(
                     "the density at {point} has a pole, or is outside the range of doubles"
+                )));
+            }
+            if !estimate.is_within(MAX_ERROR) {
+                return Err(Error::undecided(format!(
+                    "the estimate at {point} did not settle: it is too near the boundary of its cone, or too rarely reached"
                 )));
             }
             if !estimate.is_within(goal.tolerance) {

@@ -31,7 +31,8 @@ pub fn verify(certificate: &str, limits: &Limits) -> Result<Answer<Verification>
     if let Ok(Verified::Density(density)) = &checked {
         let system = density.system();
         if rule.is_none() {
-            warnings = caveats::of_graph(system, None, limits);
+            warnings =
+                caveats::of_graph(system, None, mcf_core::proof::Coverage::of_own_graph(system, None, limits), limits);
         }
         if rule.as_ref().is_some_and(|rule| rule.hole().is_some()) || !system.holes().is_empty() {
             warnings.push(
@@ -72,9 +73,10 @@ impl Finding for Verification {
             Ok(Verified::Ergodicity(proved)) => {
                 json!({"status": "verified", "claim": "ergodicity", "ergodic": proved.ergodic})
             }
-            Ok(Verified::Convergence(proved)) => {
-                json!({"status": "verified", "claim": "convergence", "theta": proved.theta})
-            }
+            Ok(Verified::Convergence(proved)) => crate::answer::extended(
+                json!({"status": "verified", "claim": "convergence"}),
+                super::convergence::theorem_fields(proved),
+            ),
             Ok(_) => json!({"status": "verified", "claim": "enclosure"}),
             Err(refusal) => json!({"status": "refused", "place": refusal.place(), "reason": refusal.reason()}),
         }
@@ -114,7 +116,7 @@ impl Finding for Verification {
                 super::ergodicity::write_verdicts(proved, f)
             }
             Ok(Verified::Convergence(proved)) => {
-                write!(f, "verified: convergence is strong on ")?;
+                write!(f, "verified: {}, on ", super::convergence::verdict(proved))?;
                 self.write_subject(&proved.system, f)?;
                 super::convergence::write_theorem(proved, f)
             }
