@@ -6,6 +6,7 @@ use mcf_core::density::cover::Cover;
 use mcf_core::graph::matrices;
 use mcf_core::graph::win_lose;
 use mcf_core::rule::from_branches;
+use mcf_core::rule::{Domain, on_domain};
 use mcf_core::{Branch, Cone, EdgeId, Gate, Int, Label, Matrix, Rational, Rule, Sum, System, VertexId};
 use mcf_exact::cone::from_facets_within;
 use serde::{Deserialize, Serialize};
@@ -35,6 +36,16 @@ pub struct Contents {
 pub struct StoredRule {
     pub sorted: bool,
     pub branches: Vec<Branch>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub domain: Option<StoredDomain>,
+}
+
+/// The polytope of a map, by the facets of the cone over it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredDomain {
+    pub variables: Vec<String>,
+    pub facets: Vec<Vec<Int>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -231,7 +242,15 @@ impl Contents {
             }
         };
         let vertices = system.vertices().map(|vertex| system.name(vertex).to_owned()).collect();
-        let rule = rule.map(|rule| StoredRule { sorted: rule.is_sorted(), branches: rule.branches().to_vec() });
+        let domain = |domain: &Domain| StoredDomain {
+            variables: domain.variables().to_vec(),
+            facets: domain.cone().facets().to_vec(),
+        };
+        let rule = rule.map(|rule| StoredRule {
+            sorted: rule.is_sorted(),
+            branches: rule.branches().to_vec(),
+            domain: rule.domain().map(domain),
+        });
         Contents {
             format: FORMAT,
             coordinates: n,
@@ -275,7 +294,16 @@ impl Contents {
 
     /// Builds the rule again, with every validation.
     pub(crate) fn build_rule(&self) -> Result<Option<Rule>, Refusal> {
-        let build = |rule: &StoredRule| from_branches(self.coordinates, rule.sorted, rule.branches.clone());
+        let build = |rule: &StoredRule| -> Result<Rule, Refusal> {
+            let Some(domain) = &rule.domain else {
+                return Ok(from_branches(self.coordinates, rule.sorted, rule.branches.clone())?);
+            };
+            mcf_core::require!(!rule.sorted, "a map on a domain is not sorted");
+            Ok(on_domain(
+                Domain::new(domain.variables.clone(), cone(self.coordinates, &domain.facets)?)?,
+                rule.branches.clone(),
+            )?)
+        };
         self.rule.as_ref().map(build).transpose().within(|| "rule".into())
     }
 }

@@ -193,7 +193,12 @@ impl Walker<'_> {
     fn facets(&self) -> Vec<Vector> {
         match self.vertex.zip(self.algorithm.given_graph()) {
             Some((vertex, graph)) => graph.cone(vertex).facets().to_vec(),
-            None => (0..self.algorithm.coordinates()).map(|i| vector::unit(self.algorithm.coordinates(), i)).collect(),
+            None => match self.algorithm.rule().and_then(crate::Rule::domain) {
+                Some(domain) => domain.cone().facets().to_vec(),
+                None => {
+                    (0..self.algorithm.coordinates()).map(|i| vector::unit(self.algorithm.coordinates(), i)).collect()
+                }
+            },
         }
     }
 }

@@ -19,6 +19,7 @@
 mod algebraic;
 mod algorithm;
 pub mod density;
+pub mod expression;
 pub mod graph;
 mod orbit;
 pub mod proof;
@@ -39,4 +40,4 @@ pub use mcf_exact::{Cone, Error, Form, Int, Limits, Matrix, Place, Point, Ration
 
 pub use orbit::{Digit, Orbit, OrbitStep};
 
-pub use rule::{Branch, Rule, builder::RuleBuilder, step::RuleStep};
+pub use rule::{Branch, Rule, builder::RuleBuilder, step::RuleStep, text::map::Map};

@@ -72,9 +72,15 @@ pub fn test_guess(
             Some(_) => preimages(graph, steps.iter(), &x, true, limits)?,
             None => preimages(graph, steps.iter().filter(|step| step.target == gate), &x, false, limits)?,
         };
-        if let Some(reason) =
-            arriving.and_then(|arriving| failure(guess, &x, &arriving, steps.iter().all(|step| step.digits.is_empty())))
-        {
+        // A map's values are those at the last coordinate 1.
+        let unit = if rule.is_some_and(|rule| rule.domain().is_some()) {
+            x[x.len() - 1].pow(x.len() as u32)
+        } else {
+            Int::ONE
+        };
+        if let Some(reason) = arriving.and_then(|arriving| {
+            failure(&guess.scaled(&unit.into()), &x, &arriving, steps.iter().all(|step| step.digits.is_empty()))
+        }) {
             return Ok(Guessed::Refuted { vertex: rule.is_none().then_some(gate), point: x.into(), reason });
         }
     }

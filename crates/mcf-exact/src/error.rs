@@ -20,6 +20,8 @@ pub enum Place {
     Stage(usize, usize, usize),
     /// The cone of a vertex.
     Cone(usize),
+    /// A byte of the text of a map or an expression.
+    Offset(usize),
 }
 
 /// Input that does not describe what it should.

@@ -42,6 +42,9 @@ pub enum Stop {
     /// The return set was not reached within the number of edges allowed.
     #[error("the return set was not reached within the limit")]
     NoReturn,
+    /// A map divides by zero here, or has no value in its domain.
+    #[error("the map is not defined at this point")]
+    Undefined,
 }
 
 /// M⁻¹x, as numerators and denominator.

@@ -5,6 +5,7 @@
 //! the rule is run once, on the cone of all x, and has to arrive at the chart of the last gate.
 
 use crate::rule::cases::{Case, cases, readings, reordered, subtraction};
+use crate::rule::follower_graph::ROUNDED;
 use crate::{Cone, EdgeId, Gate, Int, Limits, Matrix, Rule, System, VertexId};
 use itertools::Itertools;
 use mcf_exact::cone::{Side, side};
@@ -72,6 +73,7 @@ pub(crate) fn check(
     components: &[Vec<VertexId>],
     limits: &Limits,
 ) -> Result<Vec<EdgeId>, Refusal> {
+    require!(!rule.is_rounded(), "{ROUNDED}");
     if rule.branches().iter().any(|branch| !branch.stages().is_empty()) {
         return Err(Refusal::out_of_scope("passages are not followed through a rule with several stages"));
     }
@@ -99,8 +101,12 @@ fn check_gate(
     loops: &mut Vec<EdgeId>,
     limits: &Limits,
 ) -> Result<(), Refusal> {
-    let mut images = system.cone(gate.vertex()).rays().iter().flat_map(|ray| gate.chart().apply(ray));
-    require!(!images.any(|entry| entry.is_negative()), "its chart leaves the positive cone");
+    let whole = rule.domain().map_or_else(|| Cone::positive(rule.coordinates()), |domain| domain.cone().clone());
+    require!(
+        system.cone(gate.vertex()).rays().iter().all(|ray| whole.contains(&gate.chart().apply(ray))),
+        "its chart leaves the {}",
+        if rule.domain().is_some() { "domain" } else { "positive cone" }
+    );
     let mut open =
         vec![(gate.vertex(), Family { base: gate.chart().clone(), loops: Vec::new() }, Vec::<EdgeId>::new())];
     let mut steps = 0;

@@ -181,7 +181,9 @@ impl Link {
             );
         }
         let passages = passages(system, component, limits)?.into_iter().map(Passage::primitive).collect();
-        Ok(Steps { passages, scale: rule.branches().iter().map(largest_scale).max().unwrap_or(Rational::ONE) })
+        // A map's matrices have the determinant ±1, and none of integers is smaller.
+        let largest = rule.solid_branches().filter(|_| rule.domain().is_none()).map(largest_scale).max();
+        Ok(Steps { passages, scale: largest.unwrap_or(Rational::ONE) })
     }
 }
 

@@ -9,6 +9,7 @@ use mcf_exact::{matrix, vector};
 use super::{Refusal, Within};
 use crate::density::chart::Sheet;
 use crate::graph::components::{strong_components, total_components};
+use crate::rule::follower_graph::ROUNDED;
 use crate::rule::moves::{Phase, Position};
 use crate::{EdgeId, Limits, Matrix, Rule, System, VertexId, require};
 
@@ -26,6 +27,7 @@ pub(super) struct Pace {
 }
 
 pub(super) fn check(system: &System, rule: &Rule, limits: &Limits) -> Result<Pace, Refusal> {
+    require!(!rule.is_rounded(), "{ROUNDED}");
     let (mut sheets, mut silent, mut step_ends) = (Vec::new(), Vec::new(), Vec::new());
     for component in total_components(system) {
         let earlier = sheets.len();
@@ -49,6 +51,9 @@ pub(super) fn follow(system: &System, rule: &Rule, id: EdgeId, limits: &Limits) 
     let (start, goal) = (&system.positions[edge.source().index()], &system.positions[edge.target().index()]);
     let mut here = Position { phase: start.phase, chart: matrix::primitive(&start.chart * edge.matrix()) };
     let (goal, mut sheets) = (Position { phase: goal.phase, chart: matrix::primitive(goal.chart.clone()) }, Vec::new());
+    if rule.differs_by_subtractions(&here, &goal) {
+        return Ok(sheets);
+    }
     let image = |chart: &Matrix| system.cone(edge.target()).image(chart).expect("charts and moves are invertible");
     let (mut region, whole) = (image(&here.chart), rule.cone());
     for _ in 0..MAX_MOVES {

@@ -1,10 +1,15 @@
 //! Builds a rule from text.
 
+use super::text::WrittenBranch;
 use super::text::{Scope, first_stage, later_stage};
 use super::validation::from_branches;
+use super::written;
 use crate::graph::system::validate_coordinates;
 use crate::limits::MAX_BRANCHES;
 use crate::{Branch, Error, Place, Rule};
+
+/// The most written branches of a rule that is read as a whole.
+const MAX_JOINT_BRANCHES: usize = 100;
 
 /// Collects the branches of a [`Rule`].
 ///
@@ -142,11 +147,35 @@ impl RuleBuilder {
     /// On text that cannot be read, and on a branch that is singular or leaves the positive cone, with a point that
     /// shows it.
     pub fn build(self) -> Result<Rule, Error> {
-        let (branches, origins) = self.read(&Scope::new(self.n, self.lines()))?;
+        let scope = Scope::new(self.n, self.lines());
+        self.by_coordinates(&scope).or_else(|error| self.jointly(&scope).ok_or(error))
+    }
+
+    fn jointly(&self, scope: &Scope) -> Option<Rule> {
+        let mut branches = Vec::new();
+        for text in &self.branches {
+            for scope in text.each.as_ref().map_or_else(|| Ok(vec![scope.clone()]), |range| scope.each(range)).ok()? {
+                branches
+                    .push(WrittenBranch::new(&scope, &text.when, [&text.then].into_iter().chain(&text.stages)).ok()?);
+            }
+            if branches.len() > MAX_JOINT_BRANCHES {
+                return None;
+            }
+        }
+        WrittenBranch::rule(&branches, self.n, self.sorted)
+    }
+
+    fn by_coordinates(&self, scope: &Scope) -> Result<Rule, Error> {
+        let (branches, origins) = self.read(scope)?;
         let rule = from_branches(self.n, self.sorted, branches).map_err(|error| match error.place() {
             Some(Place::Branch(expanded)) => error.at(Place::Branch(origins[expanded].text)),
             _ => error,
         })?;
-        Ok(Rule { origins: super::written::Origins(origins.iter().map(|origin| origin.written).collect()), ..rule })
+        Ok(Rule {
+            origins: written::Origins(
+                origins.iter().map(|origin| written::Origin::of_cases(vec![origin.written])).collect(),
+            ),
+            ..rule
+        })
     }
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::moves::Pace;
 use super::moves::{Move, Phase, Position};
 use crate::graph::components::mark_ancestors;
 use crate::graph::matrices::{self, MatrixEdge};
@@ -21,7 +22,15 @@ const MAX_EDGES: usize = 60_000;
 /// Walls of follower cones that have grown by this many bits do not come back.
 const MAX_GROWTH: u64 = 40;
 
+/// Why nothing is derived or proved for a map with irrational constants.
+pub(crate) const ROUNDED: &str = "the map has irrational constants, which are rounded, so nothing is proved of it";
+
 type Follower = (Phase, Cone);
+
+struct Followers {
+    graph: System,
+    is_whole: bool,
+}
 
 impl Rule {
     /// The graph of cones of this rule, in the rule's own coordinates. Its first vertex holds the whole cone. If
@@ -37,8 +46,23 @@ impl Rule {
     /// ```
     ///
     /// # Errors
-    /// If no cones close up among the first 3,000, or the time limit is reached.
+    /// If no cones close up among the first 3,000, the rule was rounded, or the time limit is reached.
     pub fn graph(&self, limits: &Limits) -> Result<System, Undecided> {
+        if self.is_rounded() {
+            return Err(Undecided::new(ROUNDED));
+        }
+        let by_units = self.followers(Pace::Units, limits);
+        if by_units.as_ref().is_ok_and(|found| found.is_whole) || !self.has_several_digits() {
+            return by_units.map(|found| found.graph);
+        }
+        match self.followers(Pace::WholeSteps, limits) {
+            Ok(found) if found.is_whole => Ok(found.graph),
+            Err(why) if why.timed_out() => Err(why),
+            _ => by_units.map(|found| found.graph),
+        }
+    }
+
+    fn followers(&self, pace: Pace, limits: &Limits) -> Result<Followers, Undecided> {
         let not_markov = |found: usize| {
             Undecided::new(format!(
                 "the rule is not Markov within the limit: {found} image cones were found, and more keep coming"
@@ -53,13 +77,15 @@ impl Rule {
         let mut edges: Vec<MatrixEdge> = Vec::new();
         let mut source = 0;
         'growth: while let Some(follower) = followers.get(source) {
-            for Move { cone: part, forward, next: phase } in self.moves(follower.0, &follower.1).ok_or_else(|| {
-                Undecided::new(format!(
-                    "a step of the rule is past the limit of {} linear pieces, or of {} rays of one",
-                    crate::limits::MAX_BRANCHES,
-                    crate::limits::MAX_RAYS
-                ))
-            })? {
+            for Move { cone: part, forward, next: phase } in
+                self.moves_at(pace, follower.0, &follower.1).ok_or_else(|| {
+                    Undecided::new(format!(
+                        "a step of the rule is past the limit of {} linear pieces, or of {} rays of one",
+                        crate::limits::MAX_BRANCHES,
+                        crate::limits::MAX_RAYS
+                    ))
+                })?
+            {
                 limits.advance(1)?;
                 let backward = matrix::primitive(forward.scaled_inverse().expect("branches are invertible").0);
                 let image = cone::image(&part, &forward, &backward);
@@ -75,7 +101,8 @@ impl Rule {
             }
             source += 1;
         }
-        if source < followers.len() {
+        let is_whole = source == followers.len();
+        if !is_whole {
             let found = followers.len();
             keep_absorbing(&mut followers, &mut edges, source);
             if followers.is_empty() {
@@ -86,11 +113,15 @@ impl Rule {
         let gates = between_steps.map(|(index, _)| Gate::new(VertexId::new(index), Matrix::identity(self.n))).collect();
         let names = (0..followers.len()).map(|index| format!("v{index}")).collect();
         let position = |follower: &Follower| Position { phase: follower.0, chart: Matrix::identity(self.n) };
-        let positions = if self.plain { Vec::new() } else { followers.iter().map(position).collect() };
+        let positions =
+            if self.plain && pace == Pace::Units { Vec::new() } else { followers.iter().map(position).collect() };
         let cones = followers.into_iter().map(|(_, cone)| Arc::new(cone)).collect();
         let system = matrices::build(self.n, names, cones, edges)
             .and_then(|system| system.with_gates(gates)?.with_positions(positions));
-        system.map_err(|error| Undecided::new(format!("the rule has no graph: {error}")))
+        Ok(Followers {
+            graph: system.map_err(|error| Undecided::new(format!("the rule has no graph: {error}")))?,
+            is_whole,
+        })
     }
 }
 

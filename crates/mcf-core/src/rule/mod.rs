@@ -2,14 +2,17 @@
 
 pub(crate) mod builder;
 pub mod cases;
+mod domain;
 pub(crate) mod follower_graph;
 pub mod moves;
 pub(crate) mod step;
-mod text;
+pub(crate) mod text;
 mod validation;
+mod whole_steps;
 mod written;
 
-pub use validation::from_branches;
+pub use domain::Domain;
+pub use validation::{from_branches, on_domain};
 
 use std::fmt;
 
@@ -19,7 +22,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Cone, Form, Int, Matrix, Point, Rational};
 use mcf_exact::vector::{self, Vector};
 
-/// A map of the positive cone given by branches: the first branch whose conditions all hold applies.
+/// A map of a cone given by branches: the first branch whose conditions all hold applies.
 ///
 /// ```
 /// let triangle = mcf_core::Rule::builder(3)
@@ -38,6 +41,10 @@ pub struct Rule {
     pub(crate) hole: Option<Point>,
     /// Whether it has one stage, and reduces no negative number.
     pub(crate) plain: bool,
+    /// The polytope of a map that was written in its own variables.
+    domain: Option<Domain>,
+    /// For each branch, whether it applies on more than a null set.
+    solid: Vec<bool>,
     origins: written::Origins,
 }
 
@@ -62,8 +69,26 @@ impl Rule {
         self.hole.as_ref()
     }
 
-    /// The cone that the rule acts on: the sorted vectors, or all positive ones.
+    /// The domain, if this is a map on a polytope. Its matrices count at the scale at which they have the determinant ±1.
+    pub fn domain(&self) -> Option<&Domain> {
+        self.domain.as_ref()
+    }
+
+    /// Whether it is a map whose irrational constants were rounded, and so is fit for estimates only.
+    pub fn is_rounded(&self) -> bool {
+        self.domain.as_ref().is_some_and(Domain::is_rounded)
+    }
+
+    /// The branches that apply on more than a null set.
+    pub fn solid_branches(&self) -> impl Iterator<Item = &Branch> {
+        self.branches.iter().zip(&self.solid).filter(|(_, solid)| **solid).map(|(branch, _)| branch)
+    }
+
+    /// The cone that the rule acts on: that over its domain, the sorted vectors, or all positive ones.
     pub fn cone(&self) -> Cone {
+        if let Some(domain) = &self.domain {
+            return domain.cone.clone();
+        }
         let positive = Cone::positive(self.n);
         if self.sorted { positive.image(&gap_chart(self.n)).expect("the gap chart is unimodular") } else { positive }
     }

@@ -41,10 +41,30 @@ pub struct Move {
     pub next: Phase,
 }
 
+/// How the quotients of a `mod` are found.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pace {
+    /// One at a time.
+    Units,
+    /// Along directions in which the cone repeats itself.
+    WholeSteps,
+}
+
 impl Rule {
     /// The moves on `region`, which leave out where no branch applies. `None` if they are too many, or the rule has no
     /// such phase.
     pub fn moves(&self, phase: Phase, region: &Cone) -> Option<Vec<Move>> {
+        self.moves_at(Pace::Units, phase, region)
+    }
+
+    /// The case that reduces in a phase.
+    pub(super) fn reducing(&self, phase: Phase) -> Option<&Branch> {
+        let Phase::Reducing(branch, stage, case) = phase else { return None };
+        let first = self.branches.get(branch)?;
+        if stage == 0 { Some(first) } else { first.stages.get(stage - 1)?.get(case) }
+    }
+
+    pub(super) fn moves_at(&self, pace: Pace, phase: Phase, region: &Cone) -> Option<Vec<Move>> {
         let unsorted = match phase {
             Phase::Between => self.first_moves(region)?,
             Phase::Before(branch, stage) => {
@@ -59,10 +79,12 @@ impl Rule {
                 }
                 moves
             }
-            Phase::Reducing(branch, stage, case) => {
-                let first = self.branches.get(branch)?;
-                let acting = if stage == 0 { first } else { first.stages.get(stage - 1)?.get(case)? };
-                subtractions(acting, region, phase, self.after_stage(branch, stage))?
+            Phase::Reducing(branch, stage, _) => {
+                let acting = self.reducing(phase)?;
+                match (pace == Pace::WholeSteps).then(|| super::whole_steps::moves(acting, region, phase)).flatten() {
+                    Some(moves) => moves,
+                    None => subtractions(acting, region, phase, self.after_stage(branch, stage))?,
+                }
             }
         };
         let mut moves = Vec::new();

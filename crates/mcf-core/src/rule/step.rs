@@ -84,8 +84,16 @@ impl Rule {
     /// `point` as the rule reads it: sorted, if the rule is.
     ///
     /// # Errors
-    /// If it has the wrong number of coordinates, or a negative one.
+    /// If it has the wrong number of coordinates, or a negative one; for a map, if it is not over the domain.
     pub fn arrange(&self, point: &Point) -> Result<Point, Error> {
+        if let Some(domain) = &self.domain {
+            let x = point.split(self.n)?.0;
+            if !domain.holds(&x) || vector::is_zero(&x) {
+                let bounds = domain.bounds(&domain.cone).join(", ");
+                return Err(Error::new(format!("the point {} is outside the domain {bounds}", domain.display(point))));
+            }
+            return Ok(point.clone());
+        }
         let (mut x, denominator) = point.split_non_negative(self.n)?;
         if self.sorted {
             x.sort_by(|a, b| b.cmp(a));
@@ -104,16 +112,38 @@ impl Rule {
     pub fn step(&self, point: &Point) -> Result<RuleStep, Stop> {
         let (mut x, below) = vector::clear_denominators(self.arrange(point).map_err(|_| Stop::Hole)?.coordinates());
         let Choices { branch, quotients, cases, order, forward, denominator } = self.choose(&mut x)?;
-        let point = Point::over(forward.apply(&x), &(&below * &denominator));
+        let result = forward.apply(&x);
+        let scale = if self.domain.is_some() { result[self.n - 1].clone() } else { &below * &denominator };
+        let point = Point::over(result, &scale);
         let matrix = matrix::primitive(forward.scaled_inverse().expect("branches are invertible").0);
         Ok(RuleStep { branch, quotients, cases, order, matrix, point })
     }
 
     /// The step at a point of the rule's cone.
     pub(crate) fn choose(&self, x: &mut impl Exact) -> Result<Choices, Stop> {
-        if (0..self.n).any(|i| x.sign(&vector::unit(self.n, i)).is_eq()) {
-            return Err(Stop::Face);
+        let Some(domain) = &self.domain else {
+            if (0..self.n).any(|i| x.sign(&vector::unit(self.n, i)).is_eq()) {
+                return Err(Stop::Face);
+            }
+            let mut choices = self.stages(x)?;
+            if choices.forward.rows().any(|row| x.sign(row).is_lt()) {
+                return Err(Stop::Tie);
+            }
+            choices.order = self.order(&choices.forward, x);
+            choices.forward = reordered(&choices.forward, &choices.order);
+            return Ok(choices);
+        };
+        let choices = self.stages(x).map_err(|_| Stop::Undefined)?;
+        let mut sign = |form: &[Int]| x.sign(&choices.forward.apply_transposed(form));
+        if sign(&vector::unit(self.n, self.n - 1)).is_le()
+            || domain.cone.facets().iter().any(|facet| sign(facet).is_lt())
+        {
+            return Err(Stop::Undefined);
         }
+        Ok(Choices { order: (0..self.n).collect(), ..choices })
+    }
+
+    fn stages(&self, x: &mut impl Exact) -> Result<Choices, Stop> {
         let mut choices = Choices {
             branch: 0,
             quotients: Vec::new(),
@@ -129,11 +159,6 @@ impl Rule {
                 choices.cases.push(case);
             }
         }
-        if choices.forward.rows().any(|row| x.sign(row).is_lt()) {
-            return Err(Stop::Tie);
-        }
-        choices.order = self.order(&choices.forward, x);
-        choices.forward = reordered(&choices.forward, &choices.order);
         Ok(choices)
     }
 

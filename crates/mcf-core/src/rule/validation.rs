@@ -5,6 +5,7 @@ use mcf_exact::double_description::DoubleDescription;
 use mcf_exact::vector::{self, Vector, display, dot};
 use mcf_exact::{cone, matrix};
 
+use super::Domain;
 use super::cases::{Partial, cases, split_by, through_branch};
 use crate::graph::matrices::kernel_vector;
 use crate::graph::system::validate_coordinates;
@@ -18,6 +19,15 @@ pub(super) const MODULUS: &str = "a modulus must be a non-zero combination of th
 
 /// The rule with these branches, once each is seen to be invertible and to stay in the positive cone.
 pub fn from_branches(n: usize, sorted: bool, branches: Vec<Branch>) -> Result<Rule, Error> {
+    validated(n, sorted, None, branches)
+}
+
+/// The map with these branches, once each is seen to be invertible and to stay in `domain`.
+pub fn on_domain(domain: Domain, branches: Vec<Branch>) -> Result<Rule, Error> {
+    validated(domain.variables.len() + 1, false, Some(domain), branches)
+}
+
+fn validated(n: usize, sorted: bool, domain: Option<Domain>, branches: Vec<Branch>) -> Result<Rule, Error> {
     validate_coordinates(n)?;
     if branches.is_empty() {
         return Err(Error::new("the rule has no branches"));
@@ -29,8 +39,10 @@ pub fn from_branches(n: usize, sorted: bool, branches: Vec<Branch>) -> Result<Ru
         n,
         sorted,
         plain: branches.iter().all(|branch| branch.stages.is_empty()),
+        solid: vec![false; branches.len()],
         branches,
         hole: None,
+        domain,
         origins: Default::default(),
     };
     let too_many = || {
@@ -44,7 +56,12 @@ pub fn from_branches(n: usize, sorted: bool, branches: Vec<Branch>) -> Result<Ru
             continue;
         };
         let branch = &rule.branches[index];
-        validate_image(branch, &case.cone).map_err(|error| error.at(Place::Branch(index)))?;
+        let stays = match &rule.domain {
+            Some(domain) => validate_on_domain(branch, &case.cone, domain),
+            None => validate_image(branch, &case.cone),
+        };
+        stays.map_err(|error| error.at(Place::Branch(index)))?;
+        rule.solid[index] = true;
         rule.plain &= branch.matrix.rows().all(|row| negative_point(&case.cone, row).is_none());
     }
     Ok(rule)
@@ -116,7 +133,7 @@ fn validate_image(branch: &Branch, cone: &Cone) -> Result<(), Error> {
     }
     if branch.stages.is_empty()
         || stays_by_local_bounds(branch, known)
-        || stays_on_wide_cones(branch, cone) == Some(true)
+        || wide_images(branch, cone).is_some_and(|images| images.iter().all(Cone::is_non_negative))
     {
         return Ok(());
     }
@@ -132,6 +149,25 @@ fn validate_image(branch: &Branch, cone: &Cone) -> Result<(), Error> {
     Err(Error::new(format!(
         "the branch `{branch}` is not seen to keep its coordinates and its moduli positive; abs(...) makes one so"
     )))
+}
+
+fn validate_on_domain(branch: &Branch, cone: &Cone, domain: &Domain) -> Result<(), Error> {
+    if wide_images(branch, cone).is_some_and(|images| images.iter().flat_map(Cone::rays).all(|ray| domain.holds(ray))) {
+        return Ok(());
+    }
+    let (n, mut parts) = (branch.matrix.size(), Vec::new());
+    through_branch(branch, Partial::new(cone.clone(), Matrix::identity(n)), if n == 2 { 1_000 } else { 4 }, &mut parts);
+    for (part, facet) in parts.iter().cartesian_product(domain.cone.facets()) {
+        if let Some(point) = negative_point(&part.cone, &part.output.apply_transposed(facet))
+            && !domain.holds(&part.output.apply(&point))
+        {
+            let (from, to) = (domain.display(&point.clone().into()), domain.display(&part.output.apply(&point).into()));
+            return Err(
+                Error::new(format!("the map leaves its domain: it sends {from} to {to}")).shown_by(point.into())
+            );
+        }
+    }
+    Err(Error::new("the map is not seen to stay in its domain: a remainder may take values that lead out of it"))
 }
 
 /// Whether `form` is non-negative where those of `known` are that involve no other coordinates.
@@ -175,7 +211,7 @@ fn stays_by_local_bounds(branch: &Branch, mut known: Vec<Vector>) -> bool {
 }
 
 /// Carries the cone through all stages, with a remainder taken to be anything between 0 and its modulus.
-fn stays_on_wide_cones(branch: &Branch, start: &Cone) -> Option<bool> {
+fn wide_images(branch: &Branch, start: &Cone) -> Option<Vec<Cone>> {
     let mut cones = vec![widened(branch, start)?];
     for stage in &branch.stages {
         for cone in std::mem::take(&mut cones) {
@@ -187,7 +223,7 @@ fn stays_on_wide_cones(branch: &Branch, start: &Cone) -> Option<bool> {
             }
         }
     }
-    Some(cones.iter().all(Cone::is_non_negative))
+    Some(cones)
 }
 
 fn widened(branch: &Branch, start: &Cone) -> Option<Cone> {

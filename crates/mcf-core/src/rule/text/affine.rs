@@ -27,6 +27,49 @@ impl Affine {
         Affine { constant: Rational::ZERO, weights }
     }
 
+    pub(super) fn of(form: &[Int]) -> Affine {
+        Affine { constant: Rational::ZERO, weights: form.iter().cloned().map(Rational::from).collect() }
+            .truncated(form.len())
+    }
+
+    /// The part in the first `length` variables.
+    pub(super) fn truncated(&self, length: usize) -> Affine {
+        let mut weights = self.row(length);
+        while weights.pop_if(|weight| weight.is_zero()).is_some() {}
+        Affine { constant: Rational::ZERO, weights }
+    }
+
+    pub(super) fn negated(&self) -> Affine {
+        Affine { constant: -&self.constant, weights: self.weights.iter().map(|weight| -weight).collect() }
+    }
+
+    /// The form with `meanings[k]` for its variable k.
+    pub(super) fn substituted(&self, meanings: &[Affine]) -> Result<Affine, Error> {
+        self.support().try_fold(Affine::default(), |sum, k| sum.plus(&self.weight(k), &meanings[k]))
+    }
+
+    /// The old coordinates in terms of the new ones, which are `rows`; `None` if those are dependent.
+    pub(super) fn inverse(rows: &[Affine]) -> Result<Option<Vec<Affine>>, Error> {
+        let (entries, below) =
+            vector::clear_denominators(&rows.iter().flat_map(|row| row.row(rows.len())).collect::<Vec<_>>());
+        let Some((inverse, volume)) = mcf_exact::matrix::from_entries(rows.len(), entries).scaled_inverse() else {
+            return Ok(None);
+        };
+        let scale = Rational::new(below, volume);
+        inverse.rows().map(|row| Affine::of(row).scaled(&scale)).collect::<Result<_, _>>().map(Some)
+    }
+
+    /// What `self + ... + last` adds to `self`. The sum is empty when `last` comes just before it.
+    pub(super) fn up_to(&self, last: &Affine, n: usize) -> Option<Affine> {
+        match (self.monomial()?, last.monomial()?) {
+            ((i, a), (j, b)) if a == b && j + 1 == i && i < n => Some(self.negated()),
+            ((i, a), (j, b)) if a == b && j >= i && j < n => {
+                (i + 1..=j).try_fold(Affine::default(), |sum, k| sum.plus(a, &Affine::variable(k))).ok()
+            }
+            _ => None,
+        }
+    }
+
     pub(super) fn weight(&self, position: usize) -> Rational {
         self.weights.get(position).cloned().unwrap_or_default()
     }
@@ -104,79 +147,4 @@ impl Affine {
             self.as_number().filter(|value| value.denominator().is_one()).and_then(|value| value.numerator().to_i64());
         value.filter(|value| value.unsigned_abs() <= 1000).ok_or_else(|| Error::new("an index must be a small integer"))
     }
-}
-
-/// A value of degree 1, or one of degree 0 on its way to becoming a multiple of its divisor.
-#[derive(Clone, Debug)]
-pub(super) enum Value {
-    Affine(Affine),
-    /// The first over the second. A quotient is the ratio (a − a mod b) / b.
-    Ratio {
-        above: Affine,
-        below: Affine,
-        whole: bool,
-    },
-}
-
-impl Value {
-    pub(super) fn affine(self) -> Result<Affine, Error> {
-        match self {
-            Value::Affine(affine) => Ok(affine),
-            Value::Ratio { whole, .. } => Err(misplaced(whole)),
-        }
-    }
-
-    pub(super) fn number(value: i64) -> Value {
-        Value::Affine(Affine::number(Int::from(value).into()))
-    }
-
-    pub(super) fn plus(self, factor: &Rational, other: Value) -> Result<Value, Error> {
-        let (below, whole) = match (&self, &other) {
-            (Value::Affine(a), Value::Affine(b)) => return Ok(Value::Affine(a.plus(factor, b)?)),
-            (Value::Ratio { below, whole, .. }, _) | (_, Value::Ratio { below, whole, .. }) => (below.clone(), *whole),
-        };
-        let above = |value: Value| match value {
-            Value::Affine(affine) => below.scaled(affine.as_number().ok_or_else(|| misplaced(whole))?),
-            Value::Ratio { above, below: own, .. } => {
-                above.scaled(&below.multiple_of(&own).ok_or_else(|| misplaced(whole))?)
-            }
-        };
-        Ok(Value::Ratio { above: above(self)?.plus(factor, &above(other)?)?, below, whole })
-    }
-
-    pub(super) fn times(self, other: Value) -> Result<Value, Error> {
-        match (self, other) {
-            (Value::Affine(a), Value::Affine(b)) => match (a.as_number(), b.as_number()) {
-                (Some(factor), _) => b.scaled(factor).map(Value::Affine),
-                (_, Some(factor)) => a.scaled(factor).map(Value::Affine),
-                _ => Err(Error::new("a product of coordinates is not linear")),
-            },
-            (Value::Ratio { above, below, whole }, Value::Affine(factor))
-            | (Value::Affine(factor), Value::Ratio { above, below, whole }) => {
-                if let Some(factor) = factor.as_number() {
-                    return Ok(Value::Ratio { above: above.scaled(factor)?, below, whole });
-                }
-                let multiple = factor.multiple_of(&below).filter(|_| whole).ok_or_else(|| misplaced(whole))?;
-                above.scaled(&multiple).map(Value::Affine)
-            }
-            (Value::Ratio { whole, .. }, _) => Err(misplaced(whole)),
-        }
-    }
-
-    pub(super) fn over(self, other: Value) -> Result<Value, Error> {
-        let below = other.affine()?;
-        match below.as_number() {
-            Some(divisor) if divisor.is_zero() => Err(Error::new("division by zero")),
-            Some(divisor) => self.times(Value::Affine(Affine::number(&Rational::ONE / divisor))),
-            None => Ok(Value::Ratio { above: self.affine()?, below, whole: false }),
-        }
-    }
-}
-
-fn misplaced(whole: bool) -> Error {
-    Error::new(if whole {
-        "a quotient can only multiply its own divisor, as in `x0 - floor(x0/x1)*x1`; in a condition, write `x0 >= 3*x1` for `floor(x0/x1) >= 3`"
-    } else {
-        "division by a coordinate is not linear; for a remainder write `x0 mod x1` or `x0 - floor(x0/x1)*x1`, and for a ratio compare `x0 > 2*x1`"
-    })
 }

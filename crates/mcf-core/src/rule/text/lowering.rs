@@ -10,8 +10,9 @@ use mcf_exact::matrix;
 use mcf_exact::vector::{self, Vector};
 
 use super::affine::Affine;
-use super::expression::{Remainders, Test};
-use super::statement::{Alternatives, Case, Scope, both};
+use super::evaluation::Test;
+use super::scope::Scope;
+use super::statement::{Alternatives, Case, Remainders, both};
 use crate::limits::{MAX_BRANCHES, MAX_RAYS};
 use crate::rule::validation::MODULUS;
 use crate::rule::{Condition, Reduction};
@@ -60,7 +61,7 @@ pub(crate) fn later_stage(
 }
 
 /// The last of cases that cover everything needs no conditions.
-fn total(mut branches: Vec<Branch>) -> Vec<Branch> {
+pub(super) fn total(mut branches: Vec<Branch>) -> Vec<Branch> {
     if let Some(last) = branches.last_mut() {
         last.conditions.clear();
     }
@@ -123,7 +124,7 @@ fn combinations(
     Ok(found)
 }
 
-fn linear_branch(tests: &[Test], rows: &[Affine]) -> Branch {
+pub(super) fn linear_branch(tests: &[Test], rows: &[Affine]) -> Branch {
     let n = rows.len();
     let (entries, denominator) = vector::clear_denominators(&rows.iter().flat_map(|row| row.row(n)).collect_vec());
     let conditions =
@@ -195,25 +196,13 @@ impl Stage {
             return Ok(linear_branch(tests, &rows));
         }
         // The old coordinates, and then the remainders, in terms of the reduced vector.
-        let first = linear_branch(tests, &rows);
-        let Some((inverse, volume)) = first.matrix.scaled_inverse() else { return Err(Error::new(NOT_INVERTIBLE)) };
-        let scale = Rational::new(first.denominator, volume);
-        let mut old: Vec<Affine> = Vec::new();
-        for row in inverse.rows() {
-            old.push(row.iter().enumerate().try_fold(Affine::default(), |sum, (k, entry)| {
-                sum.plus(&(&scale * &entry.clone().into()), &Affine::variable(k))
-            })?);
-        }
+        let mut old = Affine::inverse(&rows)?.ok_or_else(|| Error::new(NOT_INVERTIBLE))?;
         old.resize(n + self.remainders.len(), Affine::default());
-        let substituted = |old: &[Affine], form: &Affine| {
-            form.support().try_fold(Affine::default(), |sum, k| sum.plus(&form.weight(k), &old[k]))
-        };
 
         let (mut reductions, mut bounds) = (Vec::new(), Vec::new());
         for &(remainder, coordinate) in &held {
             // A modulus with fractions is cleared of them, together with what it reduces.
-            let (modulus, below) =
-                vector::clear_denominators(&substituted(&old, &self.remainders[remainder].1)?.row(n));
+            let (modulus, below) = vector::clear_denominators(&self.remainders[remainder].1.substituted(&old)?.row(n));
             rows[coordinate] = rows[coordinate].scaled(&below.clone().into())?;
             old[n + remainder] = Affine::variable(coordinate).scaled(&Rational::new(Int::ONE, below))?;
             bounds.push((
@@ -224,9 +213,9 @@ impl Stage {
         }
         let mut late: Vec<Vec<Case>> = values.to_vec();
         for case in late.iter_mut().flatten() {
-            case.value = substituted(&old, &case.value)?;
+            case.value = case.value.substituted(&old)?;
             for test in &mut case.tests {
-                test.form = substituted(&old, &test.form)?;
+                test.form = test.form.substituted(&old)?;
             }
         }
         Ok(Branch { reductions, stages: after_reduction(&late, &bounds)?, ..linear_branch(tests, &rows) })
@@ -251,15 +240,11 @@ impl Stage {
             rows[coordinate] = Some(self.remainders[remainder].0.clone());
             held.push((remainder, coordinate));
         }
-        let linear_part = |form: &Affine| {
-            form.support()
-                .filter(|&k| k < n)
-                .try_fold(Affine::default(), |sum, k| sum.plus(&form.weight(k), &Affine::variable(k)))
-        };
+
         let mut span = Echelon::default();
         for i in 0..n {
             if rows[i].is_none() && span.insert(values[i][0].value.direction(n)) {
-                rows[i] = Some(linear_part(&values[i][0].value)?);
+                rows[i] = Some(values[i][0].value.truncated(n));
             }
         }
         let moduli = held.iter().map(|&(remainder, _)| (&self.remainders[remainder].1, MODULUS));
@@ -267,7 +252,7 @@ impl Stage {
             values.iter().flat_map(|cases| forms(cases)).map(|form| (form, NOT_INVERTIBLE)).chain(moduli)
         {
             if span.insert(form.direction(n)) {
-                *rows.iter_mut().find(|row| row.is_none()).ok_or_else(|| Error::new(cause))? = Some(linear_part(form)?);
+                *rows.iter_mut().find(|row| row.is_none()).ok_or_else(|| Error::new(cause))? = Some(form.truncated(n));
             }
         }
         Ok(Slots { rows: rows.into_iter().map(Option::unwrap_or_default).collect(), held })

@@ -1,22 +1,20 @@
-//! From the text of a rule to branches that are linear, with reductions by `mod`.
+//! From the text of a rule or a map to branches that are linear, with reductions by `mod`.
 //!
-//! ```text
-//! line        = (disjunction | assignment {"," assignment}) ["for" range]
-//! range       = name "in" sum ".." sum
-//! disjunction = comparison {"and" comparison} {"or" ...}
-//! comparison  = value relation value {relation value} | "(" disjunction ")"
-//! assignment  = coordinate {"," coordinate} "=" value {"," value} | coordinate ("-=" | "+=" | "*=" | "/=" | "%=") value
-//! value       = sum | product "mod" product
-//! sum         = product {("+" | "-") (product | "...")}
-//! product     = factor {["*" | "/" | "//"] factor}
-//! factor      = number | name | "x" factor | function "(" value {"," value} ")" | "(" value ")" | "|" value "|" | "-" factor
-//! ```
+//! Both are written in the grammar of [`expression`](crate::expression), and `evaluation` gives both their values.
 
 mod affine;
-mod expression;
+mod evaluation;
+mod joint;
+mod joint_rule;
+mod line;
 mod lowering;
+pub(crate) mod map;
+mod region;
+mod scope;
+mod stages;
 mod statement;
-mod tokens;
+mod value;
 
+pub(super) use joint_rule::WrittenBranch;
 pub(super) use lowering::{first_stage, later_stage};
-pub(super) use statement::Scope;
+pub(super) use scope::Scope;

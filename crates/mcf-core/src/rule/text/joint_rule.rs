@@ -1,0 +1,87 @@
+//! A rule whose expressions cannot be read each by itself: it has a remainder in a condition, or several of one dividend.
+
+use std::rc::Rc;
+
+use super::affine::Affine;
+use super::evaluation::{Evaluation, Names, Oracle, Test};
+use super::joint::{Lowering, Quotients};
+use super::line::Assignment;
+use super::scope::Scope;
+use crate::expression::Expression;
+use crate::rule::written::Origins;
+use crate::rule::{from_branches, walls};
+use crate::{Error, Limits, Rule};
+
+/// The most coordinates. The cones of the cases double their rays with each remainder.
+const MAX_COORDINATES: usize = 8;
+
+/// The conditions of a branch, and the assignments of each of its stages.
+pub(crate) struct WrittenBranch {
+    conditions: Vec<(Scope, Rc<Expression>)>,
+    stages: Vec<Vec<(Scope, Assignment)>>,
+}
+
+impl WrittenBranch {
+    pub(crate) fn new<'a>(
+        scope: &Scope,
+        when: &[String],
+        stages: impl Iterator<Item = &'a Vec<String>>,
+    ) -> Result<WrittenBranch, Error> {
+        let mut branch = WrittenBranch { conditions: Vec::new(), stages: Vec::new() };
+        for line in when {
+            branch.conditions.extend(scope.condition_line(line)?);
+        }
+        for lines in stages {
+            branch.stages.push(itertools::concat(
+                lines.iter().map(|line| scope.assignment_line(line)).collect::<Result<Vec<_>, _>>()?,
+            ));
+        }
+        Ok(branch)
+    }
+
+    /// The new vector, if the branch applies.
+    fn apply(&self, n: usize, oracle: &mut dyn Oracle) -> Result<Option<Vec<Affine>>, Error> {
+        for (scope, condition) in &self.conditions {
+            if !Evaluation::new(Names::Rule(scope), oracle).holds(condition)? {
+                return Ok(None);
+            }
+        }
+        let mut vector: Vec<Affine> = (0..n).map(Affine::variable).collect();
+        for (number, stage) in self.stages.iter().enumerate() {
+            let (old, mut assigned) = (vector.clone(), vec![false; n]);
+            for (scope, assignment) in stage {
+                let coordinate = assignment.coordinate(scope)?;
+                if std::mem::replace(&mut assigned[coordinate], true) {
+                    return Err(Error::new(format!("x{coordinate} is assigned twice")));
+                }
+                let mut evaluation = Evaluation::new(Names::Rule(scope), oracle);
+                evaluation.coordinates = Some(old.as_slice()).filter(|_| number > 0);
+                vector[coordinate] = evaluation.affine(&assignment.value)?.homogeneous()?;
+            }
+        }
+        Ok(Some(vector))
+    }
+
+    /// The rule of these branches; `None` if it cannot be read in this way either.
+    pub(crate) fn rule(branches: &[WrittenBranch], n: usize, sorted: bool) -> Option<Rule> {
+        if !(2..=MAX_COORDINATES).contains(&n) {
+            return None;
+        }
+        let step = |oracle: &mut dyn Oracle| {
+            for (written, branch) in branches.iter().enumerate() {
+                if let Some(vector) = branch.apply(n, oracle)? {
+                    return Ok(Some((written, vector)));
+                }
+            }
+            Ok(None)
+        };
+        // An orbit stops at a zero coordinate, and goes on where two are equal.
+        let closed = walls(n, sorted).into_iter().map(|wall| Test { form: Affine::of(&wall), strict: false });
+        let walls: Vec<Test> = closed.chain((0..n).map(|i| Test { form: Affine::variable(i), strict: true })).collect();
+        [Quotients::OfRemainders, Quotients::Bounded].into_iter().find_map(|quotients| {
+            let limits = Limits::new();
+            let lowered = Lowering::new(n, &walls, &step, quotients, &limits).ok()?;
+            Some(Rule { origins: Origins(lowered.origins), ..from_branches(n, sorted, lowered.branches).ok()? })
+        })
+    }
+}

@@ -1,0 +1,331 @@
+//! A map as papers write it: in its own variables, on a domain, with parameters and digits.
+//!
+//! ```text
+//! map      = (name | "(" name {"," name} ")") "->" expression "on" domain ["where" name "=" expression {"," ...}]
+//! domain   = interval ["^" number] {("x" | "*") interval ["^" number]} | comparison {("," | "and") comparison}
+//! interval = ("[" | "(") sum "," sum ("]" | ")")
+//! ```
+//!
+//! The point (x, y) is the ray of (x, y, 1), on which the map is a [`Rule`] like any other.
+
+use std::cell::Cell;
+use std::str::FromStr;
+
+use itertools::Itertools;
+use mcf_exact::limits::{MAX_BRANCHES, MAX_RAYS};
+
+use super::affine::Affine;
+use super::evaluation::{Evaluation, Names, Oracle, Test};
+use super::joint::{Lowering, Quotients};
+use super::statement::Choices;
+use super::value::Value;
+use crate::expression::parser::Parser;
+use crate::expression::tokens::{Dialect, Word, tokenize};
+use crate::expression::{Expression, Node, Relation};
+use crate::rule::domain::Domain;
+use crate::rule::validation::on_domain;
+use crate::rule::written::Origins;
+use crate::{Error, Limits, Place, Rule};
+
+/// The most variables, and the longest text in bytes.
+const MAX_VARIABLES: usize = 7;
+const MAX_LENGTH: usize = 1 << 20;
+
+/// A map that has been read, and may still lack the values of its parameters. An error about it has a
+/// [`Place::Offset`] in its text.
+///
+/// ```
+/// use mcf_core::{Limits, Map};
+/// let family: Map = "x -> beta*x mod 1 on [0, 1]".parse()?;
+/// let rule = family.with("beta", "5/2")?.rule(&Limits::new())?;
+/// assert_eq!(rule.step(&[1, 2].into()).unwrap().point, "1/4, 1".parse()?);
+/// # Ok::<(), mcf_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Map {
+    variables: Vec<String>,
+    image: Expression,
+    /// The comparisons that bound the domain.
+    bounds: Vec<Expression>,
+    definitions: Vec<(String, Expression)>,
+    /// The names in the text, other than the variables.
+    names: Vec<String>,
+}
+
+impl FromStr for Map {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Map, Error> {
+        if text.len() > MAX_LENGTH {
+            return Err(Error::new("a map is at most 1 MiB long").at(Place::Offset(0)));
+        }
+        let tokens = tokenize(text, Dialect::Paper)?;
+        let parser = &mut Parser::new(&tokens, Dialect::Paper);
+        let variables = variables(parser)?;
+        let image = parser.cases(true)?;
+        let (mut bounds, mut definitions) = (Vec::new(), Vec::new());
+        loop {
+            parser.take(&[","]);
+            match parser.take(&["on", "for", "where"]) {
+                Some("where") => read_definitions(parser, &variables, &mut definitions)?,
+                Some(_) if bounds.is_empty() => bounds = domain(parser, &variables)?,
+                _ if bounds.is_empty() => return Err(parser.expected("the domain, as in `on [0, 1]`")),
+                _ => break,
+            }
+        }
+        parser.end()?;
+        let names =
+            tokens.iter().filter_map(|token| if let Word::Name(name) = &token.word { Some(name) } else { None });
+        let names = names.filter(|name| !variables.contains(name)).unique().cloned().collect();
+        Ok(Map { variables, image, bounds, definitions, names })
+    }
+}
+
+/// The variables and the arrow. The map may be given a name first, as in `T: x -> …` or `T(x) = …`.
+fn variables(parser: &mut Parser) -> Result<Vec<String>, Error> {
+    if let (Some(Word::Name(_)), Some(Word::Symbol(":" | "("))) = (parser.peek(0), parser.peek(1)) {
+        parser.name("a name")?;
+        parser.take(&[":"]);
+    }
+    let (at, bracket) = (Place::Offset(parser.at()), parser.take(&["("]));
+    let mut variables = vec![parser.name("a variable")?];
+    while parser.take(&[","]).is_some() {
+        variables.push(parser.name("a variable")?);
+    }
+    bracket.map(|_| parser.require(&[")"])).transpose()?;
+    parser.require(&["->", "="])?;
+    if variables.len() > MAX_VARIABLES {
+        return Err(Error::new(format!("a map has at most {MAX_VARIABLES} variables; a rule may have more")).at(at));
+    }
+    Domain::check_names(&variables).map_err(|error| error.at(at))?;
+    Ok(variables)
+}
+
+fn read_definitions(
+    parser: &mut Parser,
+    variables: &[String],
+    definitions: &mut Vec<(String, Expression)>,
+) -> Result<(), Error> {
+    loop {
+        let (at, name) = (Place::Offset(parser.at()), parser.name("a name, as in `where alpha = 1/2`")?);
+        if variables.contains(&name) || definitions.iter().any(|known| known.0 == name) {
+            return Err(Error::new(format!("`{name:.40}` already has a meaning")).at(at));
+        }
+        if definitions.len() == MAX_BRANCHES {
+            return Err(Error::new(format!("more than {MAX_BRANCHES} names, which is the limit")).at(at));
+        }
+        parser.require(&["="])?;
+        // `and` goes on to the next name, so a value with no cases is read as a sum.
+        let start = parser.tokens;
+        let mut value = parser.sum()?;
+        if parser.peek(0) == Some(&Word::Symbol("if")) {
+            parser.tokens = start;
+            value = parser.expression()?;
+        }
+        definitions.push((name, value));
+        if parser.take(&[",", "and"]).is_none() || !matches!(parser.peek(0), Some(Word::Name(_))) {
+            return Ok(());
+        }
+    }
+}
+
+/// The ends of an interval. Whether they belong to it makes no difference to a measure.
+fn interval(parser: &mut Parser) -> Result<[Expression; 2], Error> {
+    parser.require(&["[", "(", "]"])?;
+    let low = parser.sum()?;
+    parser.require(&[","])?;
+    let high = parser.sum()?;
+    parser.require(&["]", ")", "["])?;
+    Ok([low, high])
+}
+
+fn domain(parser: &mut Parser, variables: &[String]) -> Result<Vec<Expression>, Error> {
+    if variables.len() == 1 && parser.peek(1) == Some(&Word::Symbol("in")) {
+        parser.name("the variable")?;
+        parser.take(&["in"]);
+    }
+    let (start, at) = (parser.tokens, parser.at());
+    let is_product = parser.peek(0) == Some(&Word::Symbol("[")) || interval(parser).is_ok();
+    parser.tokens = start;
+    if !is_product {
+        let mut bounds = vec![parser.comparison()?];
+        while parser.peek(1) != Some(&Word::Symbol("where")) && parser.take(&[",", "and"]).is_some() {
+            bounds.push(parser.comparison()?);
+        }
+        return Ok(bounds);
+    }
+    let mut intervals = Vec::new();
+    loop {
+        let (ends, mut times) = (interval(parser)?, Some(1));
+        if parser.take(&["^"]).is_some() {
+            let Some(Word::Number(power)) = parser.peek(0) else { return Err(parser.expected("a whole number")) };
+            times = power.numerator().to_i64().filter(|_| power.denominator().is_one());
+            parser.tokens = &parser.tokens[1..];
+        }
+        intervals.extend(std::iter::repeat_n(ends, times.map_or(MAX_VARIABLES + 1, |times| times.min(99) as usize)));
+        if !matches!(parser.peek(0), Some(Word::Symbol("*"))) && parser.peek(0) != Some(&Word::Name("x".into())) {
+            break;
+        }
+        parser.tokens = &parser.tokens[1..];
+    }
+    if intervals.len() != variables.len() {
+        return Err(Error::new(format!("the domain needs one interval for each of {}", variables.join(", ")))
+            .at(Place::Offset(at)));
+    }
+    let between = |(name, [low, high]): (&String, [Expression; 2])| {
+        let (at, rising) = (low.at, Relation { descends: false, strict: false });
+        Expression {
+            at,
+            node: Node::Comparison(vec![low, Expression { at, node: Node::Name(name.clone()) }, high], vec![rising; 2]),
+        }
+    };
+    Ok(variables.iter().zip(intervals).map(between).collect())
+}
+
+impl Map {
+    /// Its variables.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// Its parameters and digits, as far as they have values.
+    pub fn definitions(&self) -> &[(String, Expression)] {
+        &self.definitions
+    }
+
+    /// The same map with a value for a parameter, such as `2/5` or `sqrt(2)`.
+    ///
+    /// # Errors
+    /// If the map has no such name, or the value is not a constant. These have no place in the map's text.
+    pub fn with(&self, name: &str, value: &str) -> Result<Map, Error> {
+        let own = name
+            .parse()
+            .ok()
+            .and_then(|read: Expression| if let Node::Name(own) = read.node { Some(own) } else { None });
+        let Some(name) = own.filter(|own| self.names.contains(own)) else {
+            return Err(Error::new(format!("the map has no parameter {name:?}")));
+        };
+        let unplaced = |error: Error| Error::new(format!("in the value of {name}: {error}"));
+        let value: Expression = value.parse().map_err(unplaced)?;
+        Evaluation::new(Names::Map(&[], &[]), &mut Choices::new(1, &mut Vec::new(), &[]))
+            .value(&value)
+            .map_err(unplaced)?;
+        let mut map = self.clone();
+        map.definitions.retain(|known| known.0 != name);
+        map.definitions.push((name, value));
+        Ok(map)
+    }
+
+    fn domain(&self) -> Result<Domain, Error> {
+        let (d, mut forms, mut remainders) = (self.variables.len(), Vec::new(), Vec::new());
+        let is_infinite = |end: &Expression| {
+            let inner = if let Node::Negative(inner) = &end.node { inner } else { end };
+            matches!(&inner.node, Node::Name(name) if ["inf", "infinity", "oo"].contains(&name.as_str()))
+        };
+        let unbounded =
+            || self.bounds[0].error("the domain is not bounded: give each variable a least and a largest value");
+        let mut oracle = Choices::new(d + 1, &mut remainders, &[]);
+        let mut evaluation = Evaluation::new(Names::Map(&self.variables, &self.definitions), &mut oracle);
+        for bound in &self.bounds {
+            let Node::Comparison(values, relations) = &bound.node else {
+                return Err(bound.error("expected an interval such as [0, 1], or inequalities such as 0 < y < x < 1"));
+            };
+            if values.iter().any(is_infinite) {
+                return Err(unbounded());
+            }
+            for ((left, right), relation) in values.iter().tuple_windows().zip(relations) {
+                let (larger, smaller) = if relation.descends { (left, right) } else { (right, left) };
+                let (larger, smaller) = (evaluation.value(larger)?, evaluation.value(smaller)?);
+                let form = evaluation
+                    .difference(larger, smaller)
+                    .ok()
+                    .and_then(|excess| excess.over(&Affine::variable(d))?.ok());
+                let form = form
+                    .filter(|form| !form.has_remainder(d + 1))
+                    .ok_or_else(|| bound.error("a bound of the domain has to be linear"))?;
+                forms.push(form.direction(d + 1));
+            }
+        }
+        let rounded = evaluation.rounded;
+        forms.push(mcf_exact::vector::unit(d + 1, d));
+        let mut region = mcf_exact::double_description::DoubleDescription::new(d + 1);
+        if !forms.iter().all(|form| region.cut_within(form.clone(), MAX_RAYS).is_some()) {
+            return Err(
+                self.bounds[0].error(format!("the domain has more than {MAX_RAYS} corners, which is the limit"))
+            );
+        }
+        if !region.is_solid() {
+            return Err(self.bounds[0].error("the domain is empty, or has no interior"));
+        }
+        let cone = crate::Cone::from_facets(forms).ok_or_else(unbounded)?;
+        Ok(Domain { rounded, ..Domain::new(self.variables.clone(), cone).map_err(|_| unbounded())? })
+    }
+
+    /// The outermost case that applies, and the new vector over a positive denominator.
+    fn step(&self, evaluation: &mut Evaluation) -> Result<(usize, Vec<Affine>), Error> {
+        let (d, mut image, mut written) = (self.variables.len(), &self.image, None);
+        while let Node::Cases(cases) = &image.node {
+            let (position, chosen) = evaluation.case(cases)?;
+            (image, written) = (chosen, written.or(Some(position)));
+        }
+        let coordinates = match &image.node {
+            Node::Tuple(coordinates) => {
+                coordinates.iter().map(|own| evaluation.value(own)).collect::<Result<_, _>>()?
+            }
+            // As in `(2x, 3y) mod 1`.
+            Node::Call(function, arguments) if let Node::Tuple(coordinates) = &arguments[0].node => {
+                let one = |own: &Expression| {
+                    Node::Call(*function, [own].into_iter().chain(&arguments[1..]).cloned().collect())
+                };
+                coordinates
+                    .iter()
+                    .map(|own| evaluation.value(&Expression { at: own.at, node: one(own) }))
+                    .collect::<Result<_, _>>()?
+            }
+            _ => vec![evaluation.value(image)?],
+        };
+        if coordinates.len() != d {
+            return Err(image.error(format!("the map needs one value for each of {}", self.variables.join(", "))));
+        }
+        let below = coordinates
+            .iter()
+            .find_map(|own| if let Value::Ratio { below, .. } = own { Some(below.clone()) } else { None });
+        let common = below.unwrap_or_else(|| Affine::variable(d));
+        let rows: Option<Result<Vec<Affine>, Error>> = coordinates.iter().map(|own| own.over(&common)).collect();
+        let rows = rows
+            .ok_or_else(|| image.error("the coordinates have no common denominator, so the map is not projective"))??;
+        Ok((written.unwrap_or(0), [rows, vec![common]].concat()))
+    }
+
+    /// The map as a rule on the cone over its domain.
+    ///
+    /// # Errors
+    /// If it is not projective on each case, is not defined on all of its domain or leaves it, and at the time limit.
+    pub fn rule(&self, limits: &Limits) -> Result<Rule, Error> {
+        let (domain, n) = (self.domain()?, self.variables.len() + 1);
+        let rounded = Cell::new(domain.rounded);
+        let step = |oracle: &mut dyn Oracle| {
+            let mut evaluation = Evaluation::new(Names::Map(&self.variables, &self.definitions), oracle);
+            let step = self.step(&mut evaluation);
+            rounded.set(rounded.get() || evaluation.rounded);
+            step.map(Some)
+        };
+        let closed = domain.cone.facets().iter().map(|facet| Test { form: Affine::of(facet), strict: false });
+        let walls = closed.chain([Test { form: Affine::variable(n - 1), strict: true }]).collect_vec();
+        let attempt = |quotients: Quotients| {
+            let lowered = Lowering::new(n, &walls, &step, quotients, limits).map_err(|error| match error.point() {
+                Some(point) if error.to_string().starts_with("a case is missing") => {
+                    let hint = format!("none applies at {}", domain.display(point));
+                    error.with_hint(&hint)
+                }
+                _ => error,
+            })?;
+            let rule = on_domain(Domain { rounded: rounded.get(), ..domain.clone() }, lowered.branches)?;
+            Ok::<_, Error>(Rule { origins: Origins(lowered.origins), ..rule })
+        };
+        attempt(Quotients::OfRemainders).or_else(|_| attempt(Quotients::Bounded)).map_err(|error| match error.place() {
+            Some(Place::Offset(_)) => error,
+            _ => error.at(Place::Offset(self.image.at)),
+        })
+    }
+}
