@@ -16,6 +16,7 @@ pub(crate) struct Source<'a> {
     pub(crate) text: &'a str,
     pub(crate) coordinates: Option<usize>,
     pub(crate) notes: Vec<String>,
+    pub(crate) limits: mcf_core::Limits,
 }
 
 type Vertices<'a> = FxHashMap<&'a str, VertexId>;
@@ -32,6 +33,9 @@ impl Source<'_> {
     pub(crate) fn build(&mut self, body: &Body) -> Result<Algorithm, Error> {
         let (system, notes) = match body {
             Body::Ron(form) => return self.form(form),
+            Body::Map(own) => {
+                return own.map.rule(&self.limits).map(Algorithm::from).map_err(|error| own.located(self.text, &error));
+            }
             Body::Matrices(list) => (list.system(self.text)?, Vec::new()),
             Body::List(list, None) => list.system_in_either_order(self.text, self.coordinates)?,
             Body::List(list, Some(order)) => {
@@ -56,6 +60,7 @@ impl Source<'_> {
             Form::Matrices(form) => self.returning(self.matrices(form)?, &form.return_set),
             Form::Piecewise(form) => self.piecewise(form),
             Form::Rauzy(form) => self.rauzy(form),
+            Form::Map(_) => unreachable!("a map in RON is read into a body of its own"),
         }
     }
 

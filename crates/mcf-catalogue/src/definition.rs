@@ -4,16 +4,18 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::str::FromStr;
 
+use mcf_core::Limits;
 use mcf_core::{Algorithm, Cone, Matrix};
 
 use crate::build::Source;
 use crate::edge_list::{self, EdgeList};
 use crate::lexer::Lexer;
+use crate::map_text::MapText;
 use crate::matrix_list::{self, MatrixList};
 use crate::ron_form::{self, Form, Header};
 use crate::{EdgeOrder, Error, dot, encoding, export, ron_text};
 
-/// An algorithm as it is written: in RON, as a bare list of edges or of matrices, or in Graphviz DOT.
+/// An algorithm as it is written: as a map, in RON, as a bare list of edges or of matrices, or in Graphviz DOT.
 ///
 /// ```
 /// let brun: mcf_catalogue::Definition = r#"Piecewise(sorted: true, branches: [(then: ["x0 -= x1"])])"#.parse()?;
@@ -34,6 +36,7 @@ pub(crate) enum Body {
     List(EdgeList, Option<EdgeOrder>),
     Dot(EdgeList),
     Matrices(MatrixList),
+    Map(Box<MapText>),
 }
 
 /// A definition in one dimension, with what its reader has to be told.
@@ -51,26 +54,61 @@ impl FromStr for Definition {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Definition, Error> {
+        if crate::is_map(text) {
+            return Definition::of_map(Header::default(), MapText::new(text, text)?, text.to_owned());
+        }
         let first = |lexer: Lexer| lexer.peek().map(|token| token.text.to_ascii_lowercase()).unwrap_or_default();
         if [Lexer::for_ron(text), Lexer::new(text)]
             .map(first)
             .iter()
-            .any(|word| ["winlose", "matrices", "piecewise", "rauzy"].contains(&word.as_str()))
+            .any(|word| ["winlose", "matrices", "piecewise", "rauzy", "map"].contains(&word.as_str()))
         {
             let (form, text) = ron_text::read(text)?;
+            if let Form::Map(own) = &form {
+                return Definition::of_map(form.header(), MapText::new(&own.map, &text)?.with(&own.set)?, text);
+            }
             return Ok(Definition { header: form.header(), body: Body::Ron(Box::new(form)), text });
         }
         let body = match first(Lexer::new(text)).as_str() {
     "[" | "(" | "{" if matrix_list::is_one(text) => Body::Matrices(matrix_list::read(text)?),
     "[" | "(" => Body::List(edge_list::read(text)?, None),
     "digraph" | "strict" | "graph" => Body::Dot(dot::read(text)?),
-    _ => return Err(Lexer::new(text).unexpected("WinLose(...), Matrices(...), Piecewise(...), Rauzy(...), a list of edges or of matrices, or a DOT digraph")),
+    _ => return Err(Lexer::new(text).unexpected("WinLose(...), Matrices(...), Piecewise(...), Rauzy(...), a list of edges or of matrices, a DOT digraph, or a map such as x -> 1/x mod 1 on [0, 1]")),
 };
         Ok(Definition { header: Header::default(), body, text: text.to_owned() })
     }
 }
 
 impl Definition {
+    fn of_map(header: Header, map: MapText, text: String) -> Result<Definition, Error> {
+        let coordinates = header.coordinates.or(Some(map.map.variables().len() + 1));
+        Ok(Definition { header: Header { coordinates, ..header }, body: Body::Map(Box::new(map)), text })
+    }
+
+    /// The same with values for the parameters of a map.
+    ///
+    /// # Errors
+    /// If it has no such parameter, or a value is not a constant.
+    pub fn with_parameters(mut self, parameters: &[(String, String)]) -> Result<Definition, Error> {
+        match (&mut self.body, parameters.first()) {
+            (Body::Map(own), _) => **own = own.as_ref().clone().with(parameters)?,
+            (_, Some((name, _))) => {
+                return Err(Error::new(format!("there is no parameter {name:?}: only a map has parameters")));
+            }
+            (_, None) => {}
+        }
+        Ok(self)
+    }
+
+    /// The map, if it is one.
+    pub fn map(&self) -> Option<&mcf_core::Map> {
+        if let Body::Map(own) = &self.body { Some(&own.map) } else { None }
+    }
+
+    /// The text of the map, if it is one.
+    pub fn map_text(&self) -> Option<&str> {
+        if let Body::Map(own) = &self.body { Some(&own.text) } else { None }
+    }
     /// Reads a file, in any encoding that [`read_text`](crate::read_text) takes.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Definition, Error> {
         encoding::read_text(path)?.parse()
@@ -109,6 +147,9 @@ impl Definition {
 
     /// `algorithm`, which this definition built, as RON for that one dimension: the same map with the same steps.
     pub fn restate(&self, algorithm: &Algorithm) -> String {
+        if let Body::Map(own) = &self.body {
+            return own.to_ron();
+        }
         export::restate(if let Body::Ron(form) = &self.body { Some(form) } else { None }, algorithm)
     }
 
@@ -144,6 +185,11 @@ impl Definition {
 
     /// As [`Definition::build`], with notes on how the text was read.
     pub fn read(&self, dim: Option<usize>) -> Result<Reading, Error> {
+        self.read_within(dim, &Limits::new())
+    }
+
+    /// The same, where the cases of a map are found within `limits`.
+    pub fn read_within(&self, dim: Option<usize>, limits: &Limits) -> Result<Reading, Error> {
         let stated = self.dimensions();
         if let (Some(dim), Some(range)) = (dim, &stated)
             && !range.contains(&dim)
@@ -152,7 +198,7 @@ impl Definition {
         }
         let coordinates =
             self.header.coordinates.or(dim.or(stated.map(|range| *range.start())).map(|d| d.saturating_add(1)));
-        let mut source = Source { text: &self.text, coordinates, notes: Vec::new() };
+        let mut source = Source { text: &self.text, coordinates, notes: Vec::new(), limits: limits.clone() };
         let algorithm = source.build(&self.body)?;
         let found = algorithm.coordinates() - 1;
         match dim.or(self.header.coordinates.map(|n| n.saturating_sub(1))) {
@@ -167,7 +213,7 @@ impl Definition {
     /// # Errors
     /// If one of their matrices, whose columns are the rays, is not square or is singular.
     pub fn enclosure(&self, coordinates: usize) -> Result<Vec<Cone>, Error> {
-        let source = Source { text: &self.text, coordinates: None, notes: Vec::new() };
+        let source = Source { text: &self.text, coordinates: None, notes: Vec::new(), limits: Limits::new() };
         let cone = |(index, rows): (usize, &ron_form::Rows)| {
             let cone = Matrix::try_from(rows.clone()).ok().and_then(|matrix| Cone::from_rays(matrix.columns()));
             cone.ok_or_else(|| source.item_error("enclosure", index, "the matrix is not square, or is singular"))

@@ -27,7 +27,10 @@ const ENTRIES: &[(&str, &str)] = entries![
     "nearest-integer",
     "brun-nearest",
     "jacobi-perron-nearest",
-    "baladi-nogueira-b"
+    "baladi-nogueira-b",
+    "nakada",
+    "rosen",
+    "n-expansion"
 ];
 
 /// The names in the catalogue.

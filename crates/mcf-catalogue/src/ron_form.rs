@@ -104,6 +104,12 @@ form!(Piecewise {
     gates: Vec<GateText>,
 });
 
+form!(Map {
+    map: String,
+    #[serde(default)]
+    set: Vec<(String, String)>,
+});
+
 form!(Rauzy {
     top: Vec<Name>,
     bottom: Vec<Name>,
@@ -135,6 +141,7 @@ pub(crate) enum Form {
     Matrices(Matrices),
     Piecewise(Piecewise),
     Rauzy(Rauzy),
+    Map(Map),
 }
 
 impl Form {
@@ -144,6 +151,7 @@ impl Form {
             Form::Matrices(form) => form.header(),
             Form::Piecewise(form) => form.header(),
             Form::Rauzy(form) => form.header(),
+            Form::Map(form) => form.header(),
         }
     }
 }

@@ -45,6 +45,7 @@ fn parse(text: &str) -> Result<Form, Error> {
         ["Matrices", ..] => options.from_str(text).map(Form::Matrices),
         ["Piecewise", ..] => options.from_str(text).map(Form::Piecewise),
         ["Rauzy", ..] => options.from_str(text).map(Form::Rauzy),
+        ["Map", ..] => options.from_str(text).map(Form::Map),
         _ => options.from_str(text),
     };
     if parsed.is_err()
