@@ -21,6 +21,8 @@ mod krylov;
 mod operator;
 mod quadratic_form;
 mod sum_rule;
+mod tower;
 
 pub use contraction::{Search, prove_convergence};
 pub use density::PolynomialDensity;
+pub use tower::{Pieces, Tower};

@@ -13,6 +13,8 @@ pub(crate) struct SumRule {
     /// How far from the poles the correction is made.
     reach: f64,
     gauss: Vec<(f64, f64)>,
+    /// For a summand that is only known to be as smooth as a density.
+    finer: Vec<(f64, f64)>,
 }
 
 impl SumRule {
@@ -21,8 +23,36 @@ impl SumRule {
         SumRule {
             corrections: corrections(level),
             reach: 2.5 * level as f64,
+            finer: mcf_orbit::gauss_legendre(3 * level),
             gauss: mcf_orbit::gauss_legendre(if level > 4 { 2 * level - 1 } else { level + 2 }),
         }
+    }
+
+    /// The same for the sum of the first `count` terms, which may be all. No k is outside their range.
+    pub(crate) fn first_terms(&self, scale: f64, count: f64) -> Vec<(f64, f64)> {
+        let (width, head) = (self.corrections.len(), self.reach as usize);
+        if count <= (2 * (head + width) + self.gauss.len()) as f64 {
+            return (0..count as usize).map(|k| (k as f64, 1.0)).collect();
+        }
+        let weight = |k: usize| {
+            if k >= head {
+                self.corrections[k - head]
+            } else {
+                1.0 - self.corrections.get(head - 1 - k).unwrap_or(&0.0)
+            }
+        };
+        let mut terms: Vec<(f64, f64)> = (0..head + width).map(|k| (k as f64, weight(k))).collect();
+        if count.is_finite() {
+            terms.extend((0..head + width).map(|k| (count - 1.0 - k as f64, weight(k))));
+        }
+        let (start, length) = (head as f64 - 0.5, count - 2.0 * head as f64);
+        let pole = start + if scale > 0.0 { scale.min(1e6 * count) } else { 1e6 * count };
+        let span = 1.0 / (1.0 + pole / length);
+        for (node, own) in self.finer.iter().copied() {
+            let t = 1.0 - span * node;
+            terms.push((start + pole * span * node / t, pole * span * own / (t * t)));
+        }
+        terms
     }
 
     /// Each k with its weight, for a summand whose poles are near −`scale`.
