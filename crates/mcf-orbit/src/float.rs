@@ -57,6 +57,10 @@ impl Rows {
         (0..self.width).map(|column| self.rows().zip(weights).map(|(row, weight)| weight * row[column]).sum()).collect()
     }
 
+    pub(crate) fn scaled(&self, factor: f64) -> Rows {
+        Rows { width: self.width, entries: self.entries.iter().map(|entry| entry * factor).collect() }
+    }
+
     pub(crate) fn times(&self, other: &Rows) -> Rows {
         Rows::new(other.width, self.rows().map(|row| other.combination(row)))
     }

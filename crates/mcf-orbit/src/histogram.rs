@@ -1,16 +1,14 @@
-//! Histograms of orbits, on Freudenthal's subdivision of the simplex into cells of equal volume.
+//! Histograms of orbits, on the cells of a grid.
 
 use itertools::Itertools;
-use mcf_core::graph::permutation_group;
-use mcf_core::{Algorithm, Cone, Density, Int, Limits, Matrix, Undecided, VertexId};
-use mcf_exact::matrix;
-use mcf_exact::vector::{self, Vector};
+use mcf_core::{Algorithm, Cone, Density, Int, Limits, Undecided, VertexId};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::float::{Rows, dot};
+use crate::grid::{Boxes, Grid, Simplices, Tile};
 use crate::lanes::LANES;
 use crate::lanes::dynamics::Dynamics;
+use crate::lanes::dynamics::charts;
 use crate::quadrature::{Effort, integral};
 use crate::warm_up::{self, Warm};
 use crate::{Estimate, NoEstimate};
@@ -51,11 +49,11 @@ pub struct Cell {
     pub vertex: Option<VertexId>,
     /// The rays through its corners.
     pub rays: Vec<Vec<Int>>,
-    /// Its centre, with coordinates that add up to 1.
+    /// Its centre, with coordinates that add up to 1; for a map, in its variables.
     pub centre: Vec<f64>,
     /// The share of the steps spent in it, with its standard error.
     pub frequency: Estimate,
-    /// That share over its volume in the coordinates x1, …, xd, with its standard error.
+    /// That share over its volume in the coordinates x1, …, xd or in a map's variables, with its standard error.
     pub density: Estimate,
 }
 
@@ -110,7 +108,12 @@ impl Sampling {
             ))
             .into());
         }
-        let grid = Grid::new(&algorithm.rule().map_or_else(|| Cone::positive(d + 1), mcf_core::Rule::cone), bins);
+        let grid: Box<dyn Grid> = match algorithm.rule() {
+            Some(rule) if rule.domain().is_some() => {
+                Box::new(Boxes::new(rule.cone(), charts(algorithm).remove(0), bins))
+            }
+            rule => Box::new(Simplices::new(&rule.map_or_else(|| Cone::positive(d + 1), mcf_core::Rule::cone), bins)),
+        };
         let (blocks, length) = warm_up::share_out(self.steps);
         let warm = warm_up::warm_up(&dynamics, self.seed, blocks, limits)?;
         let mixed =
@@ -141,20 +144,17 @@ impl Sampling {
         let cell = |((vertex, code), counts): ((VertexId, u128), [u64; GROUPS])| {
             let frequency =
                 Estimate::ratio(counts.iter().zip(&totals).map(|(&count, &total)| (count as f64, total as f64)));
-            let rays = grid.rays(code);
-            let mut centre = vector::to_f64(&vector::total(d + 1, &rays));
-            crate::float::normalise(&mut centre);
-            let rays = rays.into_iter().map(vector::primitive).collect();
-            Cell {
+            let Tile { rays, centre, volume } = grid.tile(code)?;
+            Some(Cell {
                 vertex: algorithm.rule().is_none().then_some(vertex),
                 rays,
                 centre,
                 frequency,
-                density: frequency.scaled(1.0 / grid.volume),
-            }
+                density: frequency.scaled(1.0 / volume),
+            })
         };
         Ok(Histogram {
-            cells: counts.into_iter().sorted_by_key(|count| count.0).map(cell).collect(),
+            cells: counts.into_iter().sorted_by_key(|count| count.0).filter_map(cell).collect(),
             steps,
             bins,
             warning,
@@ -177,7 +177,7 @@ impl Histogram {
         let effort = Effort::shared(self.cells.len());
         let mut largest: f64 = 0.0;
         for cell in &self.cells {
-            let region = Cone::from_rays(cell.rays.iter().cloned()).expect("a cell is a simplex");
+            let region = Cone::from_rays(cell.rays.iter().cloned()).expect("a cell has an interior");
             let parts: Vec<(Option<Cone>, &mcf_core::Sum)> = match cell.vertex {
                 Some(vertex) => density
                     .at(vertex)
@@ -198,65 +198,5 @@ impl Histogram {
             largest = largest.max((cell.frequency.value - share.value).abs() / libm::hypot(error, share.error));
         }
         Ok(Some(largest))
-    }
-}
-
-/// With b the weights of a point on the corners of the simplex, and sₖ = bins·(b₀ + … + bₖ) for k < d, a cell is given by
-/// the integer parts of the sₖ and the order of their fractional parts.
-struct Grid {
-    bins: usize,
-    /// The corners, as columns with equal sums.
-    corners: Matrix,
-    partial_sums: Rows,
-    volume: f64,
-}
-
-impl Grid {
-    fn new(simplex: &Cone, bins: usize) -> Grid {
-        let (n, sizes) = (simplex.rays().len(), simplex.rays().iter().map(|ray| vector::size(ray)).collect_vec());
-        let common = vector::lcm(&sizes);
-        let corners = simplex
-            .rays()
-            .iter()
-            .zip(&sizes)
-            .map(|(ray, size)| vector::scaled(&common.div_floor(size), ray))
-            .collect_vec();
-        let corners = matrix::from_columns(&corners);
-        let (inverse, determinant) = corners.scaled_inverse().expect("a simplex has independent rays");
-        let sums = &mcf_core::rule::gap_chart(n).transpose() * &inverse;
-        let partial_sums = Rows::of(&sums, bins as f64 * common.to_f64() / determinant.to_f64());
-        let volume = mcf_core::Rational::new(
-            determinant,
-            common.pow(n as u32) * permutation_group::factorial(n - 1) * Int::from(bins as i64).pow(n as u32 - 1),
-        );
-        Grid { bins, corners, partial_sums, volume: volume.to_f64() }
-    }
-
-    fn code(&self, x: &[f64]) -> u128 {
-        let d = x.len() - 1;
-        let (mut whole, mut fraction) =
-            ([0; mcf_core::limits::MAX_COORDINATES], [0.0; mcf_core::limits::MAX_COORDINATES]);
-        let mut sum: f64 = 0.0;
-        for (k, row) in self.partial_sums.rows().take(d).enumerate() {
-            sum = dot(row, x).max(sum);
-            whole[k] = (sum as usize).min(self.bins - 1);
-            fraction[k] = sum - whole[k] as f64;
-        }
-        let rank = |k: usize| (0..d).filter(|&other| (fraction[other], other) < (fraction[k], k)).count();
-        (0..d).rev().fold(0, |code, k| code * (self.bins * d) as u128 + (whole[k] * d + rank(k)) as u128)
-    }
-
-    /// The corners of a cell, with equal sums.
-    fn rays(&self, code: u128) -> Vec<Vector> {
-        let d = self.corners.size() - 1;
-        let radix = (self.bins * d) as u128;
-        let digits = (0..d).map(|k| (code / radix.pow(k as u32) % radix) as usize).collect_vec();
-        let corner = |raised_from: usize| {
-            let sums = digits.iter().map(|digit| (digit / d + usize::from(digit % d >= raised_from)) as i64);
-            let weights =
-                [0].into_iter().chain(sums).chain([self.bins as i64]).tuple_windows().map(|(a, b)| Int::from(b - a));
-            self.corners.apply(&weights.collect_vec())
-        };
-        (0..=d).map(corner).collect()
     }
 }

@@ -15,21 +15,25 @@
 //! ```
 
 mod behaviours;
+mod carried;
 mod chain;
 mod cloud;
 mod entropy;
 mod estimate;
 mod evaluation;
 mod float;
+mod grid;
 mod histogram;
 mod lanes;
 mod lyapunov;
+pub mod means;
 mod measure;
 mod quadrature;
 mod statistics;
 mod warm_up;
 mod word_sum;
 
+pub use carried::CarriedCone;
 pub use chain::{DualChain, Probe};
 pub use cloud::{dual_cloud, visit_cloud};
 pub use estimate::Estimate;
@@ -39,5 +43,5 @@ pub use lanes::instruction_set::{check_instruction_set, dispatch};
 pub use lyapunov::{Behaviour, Ground, Lyapunov, Spectrum};
 pub use measure::{ByValues, Measure, Region};
 pub use quadrature::gauss_legendre;
-pub use statistics::{DigitFrequency, Statistics, averages, mass, statistics};
+pub use statistics::{DigitFrequency, Shares, Statistics, averages, averages_of_rule, mass, statistics};
 pub use warm_up::NoEstimate;

@@ -24,6 +24,7 @@ pub struct Lyapunov {
     seed: u64,
     count: usize,
     finite: Option<bool>,
+    unimodular: bool,
 }
 
 /// Where orbits run.
@@ -66,7 +67,7 @@ pub struct Behaviour {
 
 impl Default for Lyapunov {
     fn default() -> Lyapunov {
-        Lyapunov { steps: 100_000_000, seed: 0, count: 2, finite: None }
+        Lyapunov { steps: 100_000_000, seed: 0, count: 2, finite: None, unimodular: false }
     }
 }
 
@@ -101,6 +102,11 @@ impl Lyapunov {
         Lyapunov { finite, ..self }
     }
 
+    /// Scales each matrix of a rule to the determinant ±1, in [`Lyapunov::behaviours`]. The entropy is then n·λ₁.
+    pub fn unimodular(self) -> Lyapunov {
+        Lyapunov { unimodular: true, ..self }
+    }
+
     /// Runs the orbits. Memory does not depend on the number of steps.
     ///
     /// # Errors
@@ -123,7 +129,7 @@ impl Lyapunov {
     fn dynamics(&self, ground: Ground, leaps: Leaps) -> Result<Dynamics, Undecided> {
         match ground {
             Ground::Rule(rule, cone) => {
-                Ok(Dynamics::of_rule(rule, cone.clone(), self.count.clamp(2, rule.coordinates())))
+                Ok(Dynamics::of_rule(rule, cone, self.count.clamp(2, rule.coordinates()), self.unimodular))
             }
             Ground::Graph(system, component) => {
                 Dynamics::of_graph(system, component, leaps, self.count.clamp(2, system.coordinates()))

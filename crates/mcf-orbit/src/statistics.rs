@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use mcf_core::density::chart::Sheet;
 use mcf_core::rule::cases::{cases, cells};
-use mcf_core::{Cone, Density, EdgeId, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
+use mcf_core::{Cone, Density, EdgeId, Int, Limits, Matrix, Rule, System, Undecided};
 
 use crate::Estimate;
 use crate::measure::{Measure, Region};
@@ -86,24 +86,43 @@ pub fn averages(
     rule: Option<(&Rule, &[Sheet])>,
     limits: &Limits,
 ) -> Result<Statistics, Undecided> {
-    let mut statistics = Statistics {
+    if let Some((rule, sheets)) = rule {
+        let on_graph = |cones: &Vec<Cone>| -> Region {
+            let part = |(cone, sheet): (&Cone, &Sheet)| {
+                Some((sheet.vertex, sheet.cone.intersection(cone)?.image(&sheet.matrix)?))
+            };
+            cones.iter().cartesian_product(sheets).filter_map(part).collect()
+        };
+        return averages_of_rule(rule, |regions| {
+            let regions = regions.iter().map(on_graph).collect_vec();
+            let (entropy, shares) = measure.entropy_and_shares(&on_graph(&vec![rule.cone()]), &regions, limits)?;
+            Ok(Shares::new(entropy, shares, None))
+        });
+    }
+    let mut statistics = blank();
+    let volumes = of_graph(measure, system, &mut statistics, limits)?;
+    Ok(with_first_exponent(statistics, volumes, system.coordinates()))
+}
+
+fn blank() -> Statistics {
+    Statistics {
         mass: Estimate::new(1.0, 0.0),
         entropy: Estimate::default(),
         first_exponent: Estimate::default(),
         branches: Vec::new(),
         digits: Vec::new(),
-    };
-    let mut volumes = match rule {
-        Some((rule, sheets)) => of_rule(measure, rule, sheets, &mut statistics, limits)?,
-        None => of_graph(measure, system, &mut statistics, limits)?,
-    };
+    }
+}
+
+/// `volumes` are the parts of the mean of log |det M|.
+fn with_first_exponent(mut statistics: Statistics, mut volumes: Vec<Estimate>, n: usize) -> Statistics {
     // The entropy is n·λ₁, less the mean of log |det M|.
     volumes.push(statistics.entropy);
-    statistics.first_exponent = volumes.into_iter().sum::<Estimate>().scaled(1.0 / system.coordinates() as f64);
+    statistics.first_exponent = volumes.into_iter().sum::<Estimate>().scaled(1.0 / n as f64);
     if statistics.first_exponent.value.is_infinite() {
         statistics.first_exponent.error = 0.0;
     }
-    Ok(statistics)
+    statistics
 }
 
 /// Fills in the entropy and the frequencies, and returns the parts of the mean of log |det M|.
@@ -135,24 +154,30 @@ fn of_graph(
     Ok(volumes)
 }
 
-fn of_rule(
-    measure: &impl Measure,
+/// What a measure gives for [`averages_of_rule`].
+pub struct Shares {
+    entropy: Estimate,
+    shares: Vec<Estimate>,
+    log_volume: Option<Estimate>,
+}
+
+impl Shares {
+    /// The entropy, the mass of each region, and the mean of log |det M| if that is at hand.
+    pub fn new(entropy: Estimate, shares: Vec<Estimate>, log_volume: Option<Estimate>) -> Shares {
+        Shares { entropy, shares, log_volume }
+    }
+}
+
+/// The averages under a probability on the cone of a rule. `measure` is asked once, for regions that are lists of cones.
+pub fn averages_of_rule(
     rule: &Rule,
-    sheets: &[Sheet],
-    statistics: &mut Statistics,
-    limits: &Limits,
-) -> Result<Vec<Estimate>, Undecided> {
-    let on_graph = |cone: &Cone| -> Region {
-        let part = |sheet: &Sheet| -> Option<(VertexId, Cone)> {
-            Some((sheet.vertex, sheet.cone.intersection(cone)?.image(&sheet.matrix)?))
-        };
-        sheets.iter().filter_map(part).collect()
-    };
-    let (identity, count) = (Matrix::identity(rule.coordinates()), rule.branches().len());
-    let mut regions: Vec<Region> = vec![Vec::new(); if count > 1 { count } else { 0 }];
+    measure: impl FnOnce(&[Vec<Cone>]) -> Result<Shares, Undecided>,
+) -> Result<Statistics, Undecided> {
+    let (identity, count, mut statistics) = (Matrix::identity(rule.coordinates()), rule.branches().len(), blank());
+    let mut regions: Vec<Vec<Cone>> = vec![Vec::new(); if count > 1 { count } else { 0 }];
     for case in cases(rule, rule.cone(), &identity).ok_or_else(|| Undecided::new("the rule has too many cases"))? {
         if let Some(region) = case.branch.and_then(|branch| regions.get_mut(branch)) {
-            region.extend(on_graph(&case.cone));
+            region.push(case.cone);
         }
     }
     let first_digit = regions.len();
@@ -171,32 +196,34 @@ fn of_rule(
             order: cell.order,
             frequency: Estimate::default(),
         };
-        let region = on_graph(&cell.cone);
         match statistics.digits.iter().position(|known| *known == digit) {
-            Some(position) => regions[first_digit + position].extend(region),
-            None if region.is_empty() => {}
+            Some(position) => regions[first_digit + position].push(cell.cone),
             None => {
                 statistics.digits.push(digit);
-                regions.push(region);
+                regions.push(vec![cell.cone]);
             }
         }
     }
-    let (entropy, shares) = measure.entropy_and_shares(&on_graph(&rule.cone()), &regions, limits)?;
+    let Shares { entropy, shares, log_volume } = measure(&regions)?;
     statistics.entropy = entropy;
     let of_branches = if count > 1 { shares[..count].to_vec() } else { vec![Estimate::new(1.0, 0.0)] };
     let as_written = |written: usize| {
         (0..count).filter(|&own| rule.written_branch(own) == written).map(|own| of_branches[own]).sum()
     };
-    statistics.branches = (0..=rule.written_branch(count - 1)).map(|written| Some(as_written(written))).collect();
+    let last = (0..count).map(|own| rule.written_branch(own)).max().filter(|_| !rule.has_striped_branches());
+    statistics.branches = last.into_iter().flat_map(|last| 0..=last).map(|written| Some(as_written(written))).collect();
     for (digit, share) in statistics.digits.iter_mut().zip(&shares[first_digit..]) {
         digit.frequency = *share;
     }
-    let mut volumes = Vec::new();
-    for (share, branch) in of_branches.iter().zip(rule.branches()) {
+    statistics.digits.retain(|digit| digit.frequency.value != 0.0);
+    // A map's matrices count with the determinant ±1.
+    let known = if rule.domain().is_some() { Some(Estimate::default()) } else { log_volume };
+    let mut volumes = Vec::from_iter(known);
+    for (share, branch) in of_branches.iter().zip(rule.branches()).filter(|_| known.is_none()) {
         let volume = branch.volume().ok_or_else(|| {
             Undecided::new("the cases of a later stage differ in their determinants, so λ1 is not integrated")
         })?;
         volumes.push(share.scaled(-libm::log(volume.to_f64())));
     }
-    Ok(volumes)
+    Ok(with_first_exponent(statistics, volumes, rule.coordinates()))
 }

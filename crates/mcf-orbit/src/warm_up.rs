@@ -26,7 +26,7 @@ pub enum NoEstimate {
     #[error("orbits collapse onto a face of the cone: {:.0}% of them ended within 1e-9 of one", .0 * 100.0)]
     Collapse(f64),
     /// Orbits spent this share of their time without contracting.
-    #[error("orbits spent {:.0}% of their time lingering without contraction, so the invariant measure appears to be infinite", .0 * 100.0)]
+    #[error("orbits spent {:.0}% of their time lingering without contraction, so the invariant measure appears to be infinite, or the map not to expand", .0 * 100.0)]
     Lingering(f64),
     /// Orbits were lost this many times while they warmed up.
     #[error("orbits were lost {0} times: the map is only partly defined, or one step uses up the precision of doubles")]
@@ -37,6 +37,16 @@ pub enum NoEstimate {
     /// This share of the orbits stayed away from the return set.
     #[error("{:.0}% of the orbits stopped coming back to the return set, so there are no averages per return", .0 * 100.0)]
     NoReturn(f64),
+    /// Along its orbits the map shrinks volumes.
+    #[error(
+        "the map shrinks volumes along its orbits, which fall into a sink or onto a thinner set: they follow no density"
+    )]
+    Sink,
+    /// Along its orbits the map shrinks some direction.
+    #[error(
+        "the map does not expand in every direction, so its orbits may keep to a thinner set, which has no density"
+    )]
+    Thin,
     /// A limit was reached, or the input does not allow it.
     #[error(transparent)]
     Undecided(#[from] Undecided),
@@ -128,6 +138,15 @@ pub(crate) fn objection(warm: &[Warm]) -> Option<NoEstimate> {
     let collapsed = warm.iter().map(on_face).sum::<usize>() as f64 / lanes;
     if collapsed > 0.25 {
         Some(NoEstimate::Collapse(collapsed))
+    } else if share(warm, |growth| growth.logs[0] - growth.logs[1] < -30.0) > 0.5 {
+        let n = warm[0].block.dynamics.n as f64;
+        let shrinks =
+            |volume: f64| share(warm, |growth| n * growth.logs[0] - volume * growth.steps as f64 <= -30.0) > 0.5;
+        Some(if n == 2.0 || warm[0].block.dynamics.log_volume.is_some_and(shrinks) {
+            NoEstimate::Sink
+        } else {
+            NoEstimate::Thin
+        })
     } else {
         (stalled > MAX_STALLED).then_some(NoEstimate::Lingering(stalled))
     }

@@ -36,27 +36,23 @@ impl Dynamics {
     /// The rule if there is one, and else the first closed component of the graph.
     pub(crate) fn new(algorithm: &Algorithm, vectors: usize) -> Result<Dynamics, Undecided> {
         match (algorithm.rule(), algorithm.given_graph()) {
-            (Some(rule), _) => Ok(Dynamics::of_rule(rule, rule.cone(), vectors)),
+            (Some(rule), _) => Ok(Dynamics::of_rule(rule, &rule.cone(), vectors, false)),
             (None, Some(system)) => Dynamics::of_graph(system, &first_component(system)?, Leaps::Silent, vectors),
             (None, None) => unreachable!("an algorithm has a rule or a graph"),
         }
     }
 
-    pub(crate) fn of_rule(rule: &Rule, start: Cone, vectors: usize) -> Dynamics {
+    /// With `unimodular`, and for a map, each matrix is scaled to the determinant ±1.
+    pub(crate) fn of_rule(rule: &Rule, start: &Cone, vectors: usize, unimodular: bool) -> Dynamics {
+        let unimodular = unimodular || rule.domain().is_some();
+        let volume = rule.solid_branches().map(mcf_core::Branch::volume).all_equal_value().ok().flatten();
         Dynamics {
             n: rule.coordinates(),
             vectors,
-            start: (VertexId::new(0), start),
+            start: (VertexId::new(0), start.image(&positive_chart(&rule.cone())).expect("charts are invertible")),
             steady: true,
-            log_volume: rule
-                .branches()
-                .iter()
-                .map(mcf_core::Branch::volume)
-                .all_equal_value()
-                .ok()
-                .flatten()
-                .map(|own| -libm::log(own.to_f64())),
-            engine: Engine::Program(compile::rule(rule, vectors)),
+            log_volume: if unimodular { Some(0.0) } else { volume.map(|own| -libm::log(own.to_f64())) },
+            engine: Engine::Program(compile::rule(rule, vectors, unimodular)),
         }
     }
 
@@ -133,6 +129,18 @@ impl Dynamics {
             }
             Engine::Walk(walk) => walk.advance(self.n, &mut registers[..self.n * self.vectors], places, moves),
         }
+    }
+}
+
+/// For each vertex, the matrix from the coordinates in which orbits run to the algorithm's own.
+pub(crate) fn charts(algorithm: &Algorithm) -> Vec<crate::float::Rows> {
+    let back = |cone: &Cone| {
+        let (inverse, volume) = positive_chart(cone).scaled_inverse().expect("charts are invertible");
+        crate::float::Rows::over(&inverse, &volume)
+    };
+    match (algorithm.rule(), algorithm.given_graph()) {
+        (None, Some(graph)) => graph.vertices().map(|vertex| back(graph.cone(vertex))).collect(),
+        (rule, _) => rule.iter().map(|rule| back(&rule.cone())).collect(),
     }
 }
 

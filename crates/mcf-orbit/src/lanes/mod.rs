@@ -31,7 +31,7 @@ pub(crate) struct Growth {
 }
 
 pub(crate) struct Block<'a> {
-    dynamics: &'a Dynamics,
+    pub(crate) dynamics: &'a Dynamics,
     /// Those of the dynamics; then the size of each vector in the last window, and two to work in.
     registers: Vec<Register>,
     /// The register that has each name.

@@ -88,7 +88,14 @@ pub(crate) fn positive_chart(cone: &Cone) -> Matrix {
         return Matrix::identity(cone.rays()[0].len());
     }
     let mut span = Echelon::default();
-    matrix::from_columns(&cone.facets().iter().filter(|facet| span.insert((*facet).clone())).collect_vec()).transpose()
+    let facets = cone.facets().iter().filter(|facet| span.insert((*facet).clone())).collect_vec();
+    // Rounded constants make facets of very different sizes, and each coordinate has to keep its digits.
+    let bits = |facet: &[Int]| vector::size(facet).bits() as i64;
+    let most = facets.iter().map(|facet| bits(facet)).max().unwrap_or(0);
+    let widened = |facet: &&Vec<Int>| {
+        vector::scaled(&Int::ONE.shifted(Some(most - bits(facet)).filter(|gap| *gap > 2).unwrap_or(0)), facet)
+    };
+    matrix::from_columns(&facets.iter().map(widened).collect_vec()).transpose()
 }
 
 /// The columns of left·middle·right⁻¹ / denominator, and those of its transpose.

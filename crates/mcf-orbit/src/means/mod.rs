@@ -1,0 +1,38 @@
+//! Means of a function under an invariant probability: by quadrature where the density is at hand, and else along orbits.
+
+mod interval;
+mod observable;
+mod sampled;
+
+pub use interval::{Curve, mean_on_interval};
+pub use observable::Observable;
+pub use sampled::{along_orbits, mean_on_cones};
+
+/// Why a mean has no value.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoMean {
+    /// What ever larger values add does not fall off.
+    #[error("the mean diverges: what its larger and larger values add does not fall off")]
+    Diverges,
+    /// The function has no real value on a part of the support.
+    #[error("the function has no finite real value on a part of the support")]
+    Undefined,
+    /// Orbits give no averages.
+    #[error(transparent)]
+    Orbits(#[from] crate::NoEstimate),
+    /// A limit was reached.
+    #[error(transparent)]
+    Undecided(#[from] mcf_core::Undecided),
+}
+
+/// The form that is 1 on the section where a rule's points are given to a function: the last coordinate for a map, the
+/// first for sorted vectors, and else the sum.
+pub fn section(rule: Option<&mcf_core::Rule>, n: usize) -> Vec<f64> {
+    let unit = |position: usize| (0..n).map(|i| f64::from(u8::from(i == position))).collect();
+    match rule {
+        Some(rule) if rule.domain().is_some() => unit(n - 1),
+        Some(rule) if rule.is_sorted() => unit(0),
+        _ => vec![1.0; n],
+    }
+}
