@@ -22,11 +22,14 @@ mod page;
 mod picture;
 
 pub use escape::printable;
-pub use formula::{Notation, Part, closed_expression, formula, mathjax, mathml, parts, summary};
+pub use formula::{
+    Notation, Part, closed_expression, closed_sum_expression, formula, mathjax, mathml, parts, sum_expression, summary,
+};
 #[cfg(feature = "pictures")]
 pub use {
     page::Page,
     picture::{
+        axes::curve_of_estimates,
         canvas::Picture,
         cylinders::cylinders,
         density::DensityPlot,

@@ -6,6 +6,7 @@ pub(crate) mod notation;
 mod progressions;
 mod series;
 mod statement;
+mod variables;
 
 pub use closed::closed_expression;
 use itertools::Itertools;
@@ -13,6 +14,7 @@ use mcf_core::{Density, Rule};
 use mcf_exact::tiling::inspect;
 pub use notation::Notation;
 use statement::{Equation, Statement, Subject};
+pub use variables::{closed_sum_expression, sum_expression};
 
 use crate::escape;
 
@@ -41,7 +43,7 @@ pub fn mathml(density: &Density) -> String {
     let line = |markup: String| format!("<math display=\"block\" style=\"{MATH_STYLE}\">{markup}</math>\n");
     let mut page = String::new();
     for equation in &statement.equations {
-        let left = mathml::convert(&format!("{}(x)", left_side(&equation.subject, Notation::Text)), &names);
+        let left = mathml::convert(&left_side(&statement, equation, Notation::Text), &names);
         for (index, summand) in equation.summands.iter().enumerate() {
             let start = if index == 0 {
                 left.clone() + &mathml::operator("=")
@@ -53,7 +55,7 @@ pub fn mathml(density: &Density) -> String {
         if equation.omitted > 0 {
             page += &format!("<p>… {} terms in all.</p>\n", equation.summands.len() + equation.omitted);
         }
-        let conditions = conditions(density, equation, "...");
+        let conditions = conditions(density, equation, Notation::Text);
         if !conditions.is_empty() {
             page += &line(format!(
                 "<mspace width=\"2em\"/><mtext>on</mtext><mspace width=\"0.5em\"/>{}",
@@ -111,12 +113,11 @@ pub fn mathjax(density: &Density) -> Option<String> {
         return None;
     }
     let line = |equation: &Equation| {
-        let conditions =
-            conditions(density, equation, "\\dots").iter().map(|wall| Notation::Latex.expression(wall)).join(",\\ ");
+        let conditions = conditions(density, equation, Notation::Latex).join(",\\ ");
         let support = if conditions.is_empty() { conditions } else { format!(" && \\text{{on }} {conditions}") };
         format!(
-            "{}(x) &= {}{support}",
-            left_side(&equation.subject, Notation::Latex),
+            "{} &= {}{support}",
+            left_side(&statement, equation, Notation::Latex),
             equation.summands.join(" \\\\ &\\quad + ")
         )
     };
@@ -148,12 +149,15 @@ fn order(density: &Density, dots: &str) -> Option<String> {
     Some(if n > 5 { format!("x0 > x1 > {dots} > x{}", n - 1) } else { (0..n).map(|i| format!("x{i}")).join(" > ") })
 }
 
-fn left_side(subject: &Subject, notation: Notation) -> String {
-    match subject {
+fn left_side(statement: &Statement, equation: &Equation, notation: Notation) -> String {
+    let function = match &equation.subject {
         Subject::Rule => "h".to_owned(),
         Subject::Vertex(name) => notation.vertex(name),
         Subject::Helper(letter, number) => notation.expression(&format!("{letter}{number}")),
-    }
+    };
+    let own =
+        statement.domain.map(|domain| domain.variables().iter().map(|own| variables::name(own, notation)).join(", "));
+    format!("{function}({})", own.as_deref().unwrap_or("x"))
 }
 
 /// The sentences under the equations.
@@ -166,6 +170,12 @@ fn remarks(density: &Density, statement: &Statement) -> Vec<String> {
         if inspect(&rule.cone(), &cones).map_or(true, |found| found.hole.is_some()) {
             remarks.push("h is 0 elsewhere.".to_owned());
         }
+    }
+    if let (Some(domain), None) = (density.rule().and_then(Rule::domain), statement.domain) {
+        remarks.push(format!(
+            "As an argument, x is the vector ({}, 1), whose entries are x0, x1, and so on.",
+            domain.variables().join(", ").replace('_', "")
+        ));
     }
     if statement.recursive {
         remarks.push(
@@ -181,18 +191,23 @@ fn remarks(density: &Density, statement: &Statement) -> Vec<String> {
     remarks
 }
 
-fn conditions(density: &Density, equation: &Equation, dots: &str) -> Vec<String> {
+fn conditions(density: &Density, equation: &Equation, notation: Notation) -> Vec<String> {
+    if let Some((domain, cone)) = density.rule().and_then(Rule::domain).zip(equation.cone.as_ref()) {
+        return domain.bounds(cone).iter().map(|bound| variables::condition(bound, domain, notation)).collect();
+    }
+    let dots = if notation == Notation::Latex { "\\dots" } else { "..." };
     order(density, dots)
         .filter(|_| matches!(equation.subject, Subject::Rule))
         .into_iter()
         .chain(equation.walls.iter().cloned())
+        .map(|own| notation.expression(&own))
         .collect()
 }
 
 fn text(density: &Density, statement: &Statement) -> String {
     let mut lines = Vec::new();
     for equation in &statement.equations {
-        let left = format!("{}(x)", left_side(&equation.subject, Notation::Text));
+        let left = left_side(statement, equation, Notation::Text);
         let margin = " ".repeat(left.chars().count().min(24));
         let more = (equation.omitted > 0)
             .then(|| format!("... ({} terms in all)", equation.summands.len() + equation.omitted));
@@ -200,7 +215,7 @@ fn text(density: &Density, statement: &Statement) -> String {
             "{left} = {}",
             equation.summands.iter().cloned().chain(more).join(&format!("\n{margin} + "))
         ));
-        let conditions = conditions(density, equation, "...");
+        let conditions = conditions(density, equation, Notation::Text);
         lines.extend((!conditions.is_empty()).then(|| format!("{margin}   on {}", conditions.join(", "))));
     }
     lines.extend((statement.omitted > 0).then(|| format!("... ({} more equations)", statement.omitted)));
@@ -209,15 +224,12 @@ fn text(density: &Density, statement: &Statement) -> String {
 
 fn latex(density: &Density, statement: &Statement) -> String {
     let display = |equation: &Equation| {
-        let conditions = conditions(density, equation, "\\dots")
-            .iter()
-            .map(|condition| Notation::Latex.expression(condition))
-            .join(", \\quad ");
+        let conditions = conditions(density, equation, Notation::Latex).join(", \\quad ");
         let support =
             if conditions.is_empty() { conditions } else { format!(" \\\\\n  &\\qquad \\text{{on }} {conditions}") };
         let mut parts = equation.summands.chunks(DISPLAY_LINES).map(|part| part.join(" \\\\\n  &\\quad + "));
         let first =
-            format!("{}(x) &= {}", left_side(&equation.subject, Notation::Latex), parts.next().unwrap_or_default());
+            format!("{} &= {}", left_side(statement, equation, Notation::Latex), parts.next().unwrap_or_default());
         parts.fold(first, |text, part| text + "\n\\end{align*}\n\\begin{align*}\n  &\\quad + " + &part) + &support
     };
     let displays = statement
@@ -242,17 +254,29 @@ fn sympy(density: &Density, statement: &Statement) -> String {
     let coordinates = (0..density.system().coordinates()).map(|i| format!("x{i}")).join(", ");
     let mut lines =
         vec!["from sympy import *\n".to_owned(), format!("{coordinates} = symbols(\"{coordinates}\", positive=True)")];
+    let domain = density.rule().and_then(Rule::domain);
+    let own_symbols = domain.map(|domain| format!("{0} = symbols(\"{0}\", real=True)", domain.variables().join(", ")));
+    if let Some(own) = own_symbols.as_ref().filter(|_| statement.domain.is_some()) {
+        lines[1].clone_from(own);
+    }
     if !density.covers().is_empty() && !density.has_closed_form() {
         let indices =
             ["k".to_owned()].into_iter().chain((1..=statement.indices.max(8)).map(|j| format!("k{j}"))).join(", ");
-        lines.push(format!(
-            "{indices} = symbols(\"{indices}\", integer=True, nonnegative=True)\nx = Matrix([{coordinates}])"
-        ));
+        lines.push(format!("{indices} = symbols(\"{indices}\", integer=True, nonnegative=True)"));
+        lines.extend(statement.domain.is_none().then(|| format!("x = Matrix([{coordinates}])")));
     }
     if statement.recursive {
         lines.push("DEPTH = 6  # The sums over words stop after this many edges, so they are lower bounds.".to_owned());
     }
-    let guarded = |equation: &Equation| match equation.walls.as_slice() {
+    // Helpers take a whole vector, so a map's variables come in last.
+    let homogeneous = |equation: &Equation| {
+        let cone = equation.cone.as_ref().filter(|_| domain.is_some() && statement.domain.is_none());
+        cone.map_or_else(
+            || equation.walls.clone(),
+            |cone| cone.facets().iter().map(|facet| mcf_core::rule::inequality(facet, true)).collect(),
+        )
+    };
+    let guarded = |equation: &Equation| match homogeneous(equation).as_slice() {
         [] => python_sum(&equation.summands),
         walls => format!("Piecewise(({}, And({})), (0, True))", python_sum(&equation.summands), walls.join(", ")),
     };
@@ -291,5 +315,11 @@ fn sympy(density: &Density, statement: &Statement) -> String {
     }
     lines.extend(order(density, "...").map(|order| format!("\n# For {order}.")));
     lines.extend((!on_rule.is_empty()).then(|| format!("h = {}", python_sum(&on_rule))));
+    if let (Some((domain, own)), None) = (domain.zip(own_symbols), statement.domain) {
+        lines[1] = format!("{coordinates} = symbols(\"{coordinates}\", real=True)");
+        let names = domain.variables().join(", ");
+        lines.push(format!("vector = list(x)\n{own}\nh = h.subs(dict(zip(vector, [{names}, 1])), simultaneous=True)"));
+    }
+    lines.extend(domain.map(|domain| format!("# For {}.", domain.bounds(domain.cone()).join(", "))));
     lines.into_iter().map(|line| line + "\n").collect()
 }

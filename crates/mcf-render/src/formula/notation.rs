@@ -137,5 +137,8 @@ impl Notation {
 /// The inequalities that cut `cone` out of the cone of `rule`, or out of the positive cone.
 pub(crate) fn walls(cone: &Cone, rule: Option<&Rule>) -> Vec<String> {
     let whole = rule.map_or_else(|| Cone::positive(cone.rays()[0].len()), Rule::cone);
-    cone.facets().iter().filter(|facet| !whole.facets().contains(facet)).map(|facet| inequality(facet, true)).collect()
+    let own = |facet: &Vec<Int>| {
+        rule.and_then(Rule::domain).map_or_else(|| inequality(facet, true), |domain| domain.inequality(facet))
+    };
+    cone.facets().iter().filter(|facet| !whole.facets().contains(facet)).map(own).collect()
 }

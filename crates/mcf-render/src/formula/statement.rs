@@ -28,6 +28,8 @@ pub(super) struct Equation<'a> {
     pub(super) omitted: usize,
     /// Where it holds, as plain inequalities.
     pub(super) walls: Vec<String>,
+    /// The same as a cone, in a rule's coordinates.
+    pub(super) cone: Option<mcf_core::Cone>,
 }
 
 pub(super) struct Statement<'a> {
@@ -41,6 +43,8 @@ pub(super) struct Statement<'a> {
     pub(super) transient: usize,
     /// The most indices of one series.
     pub(super) indices: usize,
+    /// The domain of a map, if the equations are in its variables.
+    pub(super) domain: Option<&'a mcf_core::rule::Domain>,
 }
 
 impl<'a> Statement<'a> {
@@ -53,18 +57,21 @@ impl<'a> Statement<'a> {
             recursive: false,
             transient: 0,
             indices: 0,
+            domain: None,
         };
         let rational = |subject, sum: &Sum, walls| Equation {
             subject,
             summands: sum.terms().iter().take(most).map(|term| notation.term(term)).collect(),
             omitted: sum.terms().len().saturating_sub(most),
             walls,
+            cone: None,
         };
         if let Some(pieces) = density.formula() {
             let disjoint = chart::disjoint(pieces, MAX_CELLS);
             statement.overlapping = disjoint.is_none();
             for piece in disjoint.as_deref().unwrap_or(pieces) {
-                statement.equations.push(rational(Subject::Rule, piece.sum(), walls(piece.cone(), density.rule())));
+                let equation = rational(Subject::Rule, piece.sum(), walls(piece.cone(), density.rule()));
+                statement.equations.push(Equation { cone: Some(piece.cone().clone()), ..equation });
             }
         } else if density.has_closed_form() {
             statement.add_closed_forms(density, notation);
@@ -90,6 +97,7 @@ impl<'a> Statement<'a> {
                     summands: vec![notation.call_vertex(system.name(sheet.vertex), &sheet.matrix)],
                     omitted: 0,
                     walls: walls(&sheet.cone, density.rule()),
+                    cone: Some(sheet.cone.clone()),
                 }));
             }
             let mut offsets = (0, 0);
@@ -105,7 +113,21 @@ impl<'a> Statement<'a> {
             }
         }
         statement.omitted += statement.equations.len().saturating_sub(most);
+        if statement.equations.iter().all(|equation| matches!(equation.subject, Subject::Rule)) {
+            statement.domain = density.rule().and_then(mcf_core::Rule::domain);
+        }
         statement.equations.truncate(most);
+        if let Some(domain) = statement.domain {
+            for summand in statement.equations.iter_mut().flat_map(|equation| &mut equation.summands) {
+                *summand = super::variables::rewritten(summand, domain, notation);
+            }
+            if domain.variables().len() == 1 {
+                let start = |cone: &mcf_core::Cone| {
+                    cone.rays().iter().map(|ray| domain.values(&ray.clone().into()).coordinates()[0].clone()).min()
+                };
+                statement.equations.sort_by_key(|equation| equation.cone.as_ref().map(start));
+            }
+        }
         statement
     }
 
@@ -139,7 +161,13 @@ impl<'a> Statement<'a> {
                         progressions[index].1.take().zip(own).map(|(known, more)| [known, more].concat());
                 }
                 None => {
-                    equations.push(Equation { subject: Subject::Rule, summands, omitted: 0, walls });
+                    equations.push(Equation {
+                        subject: Subject::Rule,
+                        summands,
+                        omitted: 0,
+                        walls,
+                        cone: Some(sheet.cone.clone()),
+                    });
                     progressions.push((&sheet.cone, own));
                 }
             }
@@ -158,6 +186,7 @@ impl<'a> Statement<'a> {
             summands: closed.terms.iter().map(|term| super::closed::term(term, notation)).collect(),
             omitted: 0,
             walls: walls(&closed.cone, density.rule()),
+            cone: density.rule().map(|_| closed.cone.clone()),
         };
         if let Some(pieces) = density.closed_formula() {
             return self.equations.extend(pieces.iter().map(|piece| equation(Subject::Rule, piece)));
@@ -185,6 +214,7 @@ impl<'a> Statement<'a> {
             summands,
             omitted: 0,
             walls: walls(system.cone(vertex), None),
+            cone: None,
         };
         let families = |(vertex, start)| Some((vertex, series::families(system, cover, start)?));
         let explicit: Option<Vec<_>> = (cover.kind() == Kind::Series && cover.states.len() <= 2_000)
@@ -221,6 +251,7 @@ impl<'a> Statement<'a> {
                 summands,
                 omitted: 0,
                 walls: Vec::new(),
+                cone: None,
             });
         }
         true

@@ -61,14 +61,15 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
         }
         (None, None) => return Err(Error::new("the algorithm is a rule, which has no vertices")),
     };
-    let mut scene = Scene::new(
-        Frame::new(
+    let frame = match algorithm.rule().filter(|_| vertex.is_none()).and_then(Rule::domain) {
+        Some(domain) => Frame::of_domain(domain),
+        None => Frame::new(
             &corners(&region),
             &[],
             (region.rays().len() > region.centre().len()).then(|| region.dual().centre()).as_deref(),
         ),
-        &corners(&region),
-    );
+    };
+    let mut scene = Scene::new(frame, &corners(&region));
     cones.iter().for_each(|(piece, rays)| scene.add_cone(*piece, rays));
     let subtitle = format!("Cylinders of depth {depth}{remark}");
     Ok(scene.finish(Heading { title, subtitle: &subtitle }, "first step", &legend))
@@ -78,7 +79,7 @@ fn of_rule(rule: &Rule, depth: usize) -> Result<Cylinders, Error> {
     let mut first = cells(rule, rule.cone(), &Matrix::identity(rule.coordinates()), FIRST_QUOTIENT)
         .ok_or_else(|| too_many(depth))?;
     first.iter_mut().for_each(|cell| (cell.branch, cell.cases) = rule.as_written(cell.branch, &cell.cases));
-    first.sort_by_key(|cell| (cell.quotients.iter().max().cloned(), cell.branch));
+    first.sort_by_key(|cell| (cell.quotients.iter().map(mcf_core::Int::abs).max(), cell.branch));
     let name = |cell: &mcf_core::rule::cases::Cell| {
         let branch = (rule.written_branch(rule.branches().len() - 1) > 0).then(|| format!("branch {}", cell.branch));
         let quotients = (!cell.quotients.is_empty()).then(|| format!("quotient {}", cell.quotients.iter().join(" ")));

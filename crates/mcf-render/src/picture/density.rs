@@ -82,6 +82,15 @@ impl DensityPlot {
         })
     }
 
+    /// An empty picture of the domain of a map, with its variables on the axes.
+    pub fn on_domain(domain: &mcf_core::rule::Domain) -> Result<DensityPlot, Error> {
+        Ok(DensityPlot { frame: Frame::of_domain(domain), ..DensityPlot::new(domain.cone())? })
+    }
+
+    fn is_map(&self) -> bool {
+        !self.frame.axes.is_empty()
+    }
+
     /// Adds a sum of terms on a cone.
     pub fn add_sum(&mut self, cone: &Cone, sum: &Sum) {
         self.pieces.push(Piece::new(cone.clone(), sum.clone()));
@@ -152,8 +161,11 @@ impl DensityPlot {
         self.grid().iter().map(|weights| self.on_section(&mixture(&patch.corners, &inside(weights)))).collect()
     }
 
-    /// Adds a cell, with the density at its centre on the section x0 + … + xd = 1.
+    /// Adds a cell, with the density at its centre on the section x0 + … + xd = 1, or in the variables of a map.
     pub fn add_cell(&mut self, rays: &[Vec<Int>], density: f64) {
+        if self.is_map() {
+            return self.cells.push((rays.to_vec(), density));
+        }
         let on_simplex = rays
             .iter()
             .map(|ray| ray.iter().map(|entry| entry.to_f64() / vector::size(ray).to_f64()).collect_vec())
@@ -163,6 +175,9 @@ impl DensityPlot {
     }
 
     fn on_section(&self, weights: &[f64]) -> Vec<f64> {
+        if self.is_map() {
+            return self.frame.point(weights);
+        }
         mixture(&self.corners.iter().map(|ray| vector::to_f64(ray)).collect_vec()[..weights.len()], weights)
     }
 
@@ -174,7 +189,9 @@ impl DensityPlot {
             self.patches.push(patch);
         }
         let n = self.corners[0].len();
-        let section = if self.corners == Cone::positive(n).rays() {
+        let section = if self.is_map() {
+            "the domain".to_owned()
+        } else if self.corners == Cone::positive(n).rays() {
             (0..n).map(|i| format!("x{i}")).join(" + ") + " = 1"
         } else if self.corners.iter().all(|ray| ray[0].is_one()) {
             "x0 = 1".to_owned()
@@ -218,14 +235,23 @@ impl DensityPlot {
             canvas.line(&[place((0.0, value)), place((1.0, value))], "#dddddd", 1.0);
             canvas.text((72.0, place((0.0, value)).1), 12.0, Anchor::End, &label(value));
         }
-        for t in (0..=5).map(|k| f64::from(k) / 5.0) {
-            canvas.line(&[(place((t, 0.0)).0, 400.0), (place((t, 0.0)).0, 405.0)], INK, 1.0);
-            canvas.text((place((t, 0.0)).0, 416.0), 12.0, Anchor::Middle, &label(self.on_section(&[1.0 - t, t])[1]));
+        if let Some((name, range)) = self.frame.axes.first() {
+            super::axes::axis(&mut canvas, [(80.0, 400.0), (580.0, 400.0)], *range, name);
+        } else {
+            for t in (0..=5).map(|k| f64::from(k) / 5.0) {
+                canvas.line(&[(place((t, 0.0)).0, 400.0), (place((t, 0.0)).0, 405.0)], INK, 1.0);
+                canvas.text(
+                    (place((t, 0.0)).0, 416.0),
+                    12.0,
+                    Anchor::Middle,
+                    &label(self.on_section(&[1.0 - t, t])[1]),
+                );
+            }
+            for (t, ray) in [0.0, 1.0].into_iter().zip(&self.corners) {
+                canvas.text((place((t, 0.0)).0, 438.0), 12.0, Anchor::Middle, &vector::display(ray));
+            }
+            canvas.text((330.0, 438.0), 13.0, Anchor::Middle, "x1");
         }
-        for (t, ray) in [0.0, 1.0].into_iter().zip(&self.corners) {
-            canvas.text((place((t, 0.0)).0, 438.0), 12.0, Anchor::Middle, &vector::display(ray));
-        }
-        canvas.text((330.0, 438.0), 13.0, Anchor::Middle, "x1");
         canvas.text((22.0, 240.0), 13.0, Anchor::Middle, "h");
         canvas.line(&[(80.0, 80.0), (80.0, 400.0), (580.0, 400.0)], INK, 1.0);
         for part in curves
@@ -242,7 +268,13 @@ impl DensityPlot {
         let outline = self.frame.of_rays(&self.corners);
         let sliced = self.dimension() == 3;
         let origin = |panel: usize| (30.0 + 290.0 * (panel % 3) as f64, 100.0 + 275.0 * (panel / 3) as f64);
-        let viewports = if sliced {
+        let viewports = if self.is_map() && sliced {
+            (0..LEVELS.len())
+                .map(|panel| Viewport::of_box((origin(panel).0 + 20.0, origin(panel).1 + 20.0), (240.0, 200.0)))
+                .collect()
+        } else if self.is_map() {
+            vec![Viewport::of_box((60.0, 92.0), (440.0, 381.0))]
+        } else if sliced {
             LEVELS
                 .iter()
                 .enumerate()
@@ -290,18 +322,27 @@ impl DensityPlot {
         }
         canvas.text((key + 22.0, 98.0), 12.0, Anchor::Middle, "h, log scale");
         let names = self.corners.iter().map(|ray| vector::display(ray)).collect_vec();
+        if self.is_map() {
+            for (panel, (viewport, &level)) in viewports.iter().zip(&LEVELS).enumerate() {
+                viewport.axes(&mut canvas, &if sliced { slice(&outline, level) } else { outline.clone() }, &self.frame);
+                if sliced {
+                    canvas.text(
+                        (origin(panel).0 + 140.0, origin(panel).1 + 8.0),
+                        12.0,
+                        Anchor::Middle,
+                        &self.frame.level(level),
+                    );
+                }
+            }
+            return canvas.finish();
+        }
         if !sliced {
             viewport.outline(&mut canvas, &outline, &names);
             return canvas.finish();
         }
         for (panel, (viewport, &level)) in viewports.iter().zip(&LEVELS).enumerate() {
             viewport.outline(&mut canvas, &slice(&outline, level), &["A", "B", "C"].map(str::to_owned));
-            canvas.text(
-                (origin(panel).0, origin(panel).1 + 5.0),
-                12.0,
-                Anchor::Start,
-                &format!("t = {:.0}%", 100.0 * level),
-            );
+            canvas.text((origin(panel).0, origin(panel).1 + 5.0), 12.0, Anchor::Start, &self.frame.level(level));
         }
         canvas.text(
             (30.0, 650.0),

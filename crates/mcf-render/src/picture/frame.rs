@@ -14,6 +14,8 @@ const HEIGHT: f64 = 0.866_025_403_784_438_6;
 /// Barycentric coordinates on a simplex of rays.
 pub(super) struct Frame {
     rows: Vec<Vec<f64>>,
+    /// For a map, the name of each variable with its least and its largest value.
+    pub(super) axes: Vec<(String, (f64, f64))>,
 }
 
 impl Frame {
@@ -25,11 +27,52 @@ impl Frame {
         let inverse = matrix::from_columns(&corners).scaled_inverse().expect("the corners are independent").0;
         let weight = |corner: &Vector| height.map_or(1.0, |height| vector::dot(height, corner).to_f64());
         Frame {
+            axes: Vec::new(),
             rows: inverse
                 .rows()
                 .zip(corners)
                 .map(|(row, corner)| row.iter().map(|entry| entry.to_f64() * weight(corner)).collect())
                 .collect(),
+        }
+    }
+
+    /// The frame in which [`flatten`] shows the first two variables of a map as they are, in a square box. The fourth
+    /// weight is the third variable's share of its range.
+    pub(super) fn of_domain(domain: &mcf_core::rule::Domain) -> Frame {
+        let (d, corners) = (
+            domain.variables().len(),
+            domain.cone().rays().iter().map(|ray| domain.values(&ray.clone().into())).collect_vec(),
+        );
+        let range = |i: usize| {
+            corners.iter().map(|corner| corner.coordinates()[i].to_f64()).minmax().into_option().unwrap_or((0.0, 1.0))
+        };
+        let mut rows = vec![vec![0.0; d + 1]; d + 1];
+        for (i, (low, high)) in (0..d).map(range).enumerate() {
+            (rows[i + 1][i], rows[i + 1][d]) = (1.0 / (high - low), -low / (high - low));
+        }
+        for column in 0..=d {
+            let apex = rows.get(3).map_or(0.0, |row| row[column]);
+            if d > 1 {
+                rows[2][column] = rows[2][column] / HEIGHT - apex / 3.0;
+                rows[1][column] -= (rows[2][column] + apex) / 2.0;
+            }
+            rows[0][column] = f64::from(u8::from(column == d)) - rows[1..].iter().map(|row| row[column]).sum::<f64>();
+        }
+        Frame { rows, axes: domain.variables().iter().cloned().zip((0..d).map(range)).collect() }
+    }
+
+    /// The point of a map that has these weights, with the last coordinate 1.
+    pub(super) fn point(&self, weights: &[f64]) -> Vec<f64> {
+        let (across, up) = flatten(weights);
+        let shares = [across, up, weights.get(3).copied().unwrap_or(0.0)];
+        self.axes.iter().zip(shares).map(|((_, (low, high)), share)| low + share * (high - low)).chain([1.0]).collect()
+    }
+
+    /// The caption of a slice.
+    pub(super) fn level(&self, level: f64) -> String {
+        match self.axes.get(2) {
+            Some((name, (low, high))) => format!("{name} = {:.3}", low + level * (high - low)),
+            None => format!("t = {}%", super::canvas::number(100.0 * level)),
         }
     }
 
@@ -117,6 +160,21 @@ impl Viewport {
 
     pub(super) fn hull(&self, points: &[Vec<f64>]) -> Vec<Spot> {
         convex_hull(points.iter().map(|point| self.place(point)).collect())
+    }
+
+    /// The whole box of a map's first two variables.
+    pub(super) fn of_box(corner: Spot, size: Spot) -> Viewport {
+        let scale = size.0.min(size.1);
+        Viewport { origin: (corner.0 + (size.0 - scale) / 2.0, corner.1 + scale), scale }
+    }
+
+    /// Draws the hull of `points`, and the axes of that box.
+    pub(super) fn axes(&self, canvas: &mut Canvas, points: &[Vec<f64>], frame: &Frame) {
+        canvas.path(&polygon(&self.hull(points)), "none", Some((INK, 1.0)));
+        let (x, y) = self.origin;
+        for ((name, range), end) in frame.axes.iter().zip([(x + self.scale, y), (x, y - self.scale)]) {
+            super::axes::axis(canvas, [self.origin, end], *range, name);
+        }
     }
 
     /// Draws the hull of `points`, and names each point on the side away from their middle.

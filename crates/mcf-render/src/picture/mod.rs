@@ -1,5 +1,6 @@
 //! Pictures, drawn as SVG.
 
+pub(crate) mod axes;
 pub(crate) mod canvas;
 mod contour;
 pub(crate) mod cylinders;

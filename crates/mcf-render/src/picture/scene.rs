@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use mcf_exact::vector::{self, Vector};
 
-use super::canvas::{Anchor, Canvas, Heading, INK, Picture, Spot, number, polygon, text_width};
+use super::canvas::{Anchor, Canvas, Heading, INK, Picture, Spot, polygon, text_width};
 use super::frame::{Frame, Viewport, slice};
 use super::palette::{self, COLOURS};
 
@@ -39,13 +39,31 @@ impl Scene {
                     low + share * (high - low),
                     (30.0 + 290.0 * (index % 3) as f64, 100.0 + 275.0 * (index / 3) as f64),
                 );
-                (Viewport::new(&slice(&points, level), corner, (260.0, 225.0)), Some(level))
+                let fitted = || Viewport::new(&slice(&points, level), corner, (260.0, 225.0));
+                (
+                    if frame.axes.is_empty() {
+                        fitted()
+                    } else {
+                        Viewport::of_box((corner.0 + 20.0, corner.1 + 20.0), (240.0, 200.0))
+                    },
+                    Some(level),
+                )
             };
             if high > low { LEVELS.iter().enumerate().map(panel).collect() } else { Vec::new() }
         } else {
             Vec::new()
         };
-        let whole = || vec![(Viewport::new(&points, (90.0, 92.0), (440.0, 381.0)), None)];
+        let (corner, size) = ((90.0, 92.0), (440.0, 381.0));
+        let whole = || {
+            vec![(
+                if frame.axes.is_empty() {
+                    Viewport::new(&points, corner, size)
+                } else {
+                    Viewport::of_box(corner, size)
+                },
+                None,
+            )]
+        };
         let panels = if panels.is_empty() { whole() } else { panels };
         Scene {
             frame,
@@ -159,7 +177,21 @@ impl Scene {
 
     fn draw_outline(&self, canvas: &mut Canvas) {
         let names = self.outline.iter().map(|ray| vector::display(ray)).collect_vec();
-        if self.is_segment() {
+        if let [(name, range)] = &self.frame.axes[..] {
+            super::axes::axis(canvas, [(SEGMENT.0, 140.0), (SEGMENT.0 + SEGMENT.1, 140.0)], *range, name);
+        } else if !self.frame.axes.is_empty() {
+            for (index, (viewport, level)) in self.panels.iter().enumerate() {
+                viewport.axes(
+                    canvas,
+                    &level.map_or_else(|| self.points.clone(), |level| slice(&self.points, level)),
+                    &self.frame,
+                );
+                if let Some(level) = level {
+                    let spot = (170.0 + 290.0 * (index % 3) as f64, 108.0 + 275.0 * (index / 3) as f64);
+                    canvas.text(spot, 12.0, Anchor::Middle, &self.frame.level(*level));
+                }
+            }
+        } else if self.is_segment() {
             canvas.line(
                 &[
                     (SEGMENT.0, 146.0),
@@ -186,7 +218,7 @@ impl Scene {
                     if self.points.len() == 4 { ["A", "B", "C"].map(str::to_owned).to_vec() } else { Vec::new() };
                 viewport.outline(canvas, &section, &letters);
                 let spot = (30.0 + 290.0 * (index % 3) as f64, 105.0 + 275.0 * (index / 3) as f64);
-                canvas.text(spot, 12.0, Anchor::Start, &format!("t = {}%", number(100.0 * level)));
+                canvas.text(spot, 12.0, Anchor::Start, &self.frame.level(level));
             }
             let key = "ABCD"
                 .chars()
