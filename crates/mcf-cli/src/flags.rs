@@ -8,12 +8,15 @@ use mcfrac::{EdgeOrder, Method};
 
 #[derive(Args)]
 pub struct Source {
-    /// A catalogue name, or a file: RON, a list of (from, label, to) or of matrices, or Graphviz DOT
+    /// A catalogue name; a map such as "x -> 1/x mod 1 on [0, 1]"; or a file: a map, RON, a list of (from, label, to) or of matrices, or Graphviz DOT
     #[arg(value_name = "SYSTEM")]
     pub system: PathBuf,
     /// The dimension d, for D + 1 coordinates [default: the least that the definition states]
     #[arg(long, value_name = "D")]
     pub dim: Option<usize>,
+    /// Give a parameter of a map a value, such as alpha=3/10; it may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    pub set: Vec<(String, String)>,
     /// Expand a symmetric graph to all its vertices, as the paper draws it
     #[arg(long)]
     pub unfold: bool,
@@ -94,6 +97,24 @@ impl MethodFlag {
             MethodName::Domain => Method::Domain,
         }
     }
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected a name and a value, such as alpha=3/10")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+impl Source {
+    pub fn reading(&self, limits: mcfrac::Limits) -> mcfrac::Reading {
+        let mut reading = mcfrac::Reading::from(self.dim);
+        (reading.edge_order, reading.unfold) = (self.order.edge_order, self.unfold);
+        (reading.parameters, reading.limits) = (self.set.clone(), limits);
+        reading
+    }
+}
+
+pub fn tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|tolerance| (1e-15..=0.1).contains(tolerance)).ok_or("expected a number from 1e-15 to 0.1")
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {

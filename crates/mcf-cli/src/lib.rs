@@ -74,6 +74,9 @@ enum Command {
     /// Draw the graph, the cylinders, the domain or the density
     #[command(after_help = "Example:\n  mcf plot density brun --dim 2 --out brun.svg")]
     Plot(files::Plot),
+    /// Estimate the entropy and the exponents of a map at many values of a parameter
+    #[command(after_help = "Example:\n  mcf sweep nakada --vary alpha=0.05..1 --points 20 --out nakada.svg")]
+    Sweep(commands::sweep::Sweep),
     /// Classify many systems in one run
     #[command(after_help = "Example:\n  mcf survey --vertices 2 --labels 3 --edges 2 --out census.jsonl")]
     Survey(survey::Survey),
@@ -117,6 +120,7 @@ fn dispatch(command: Command) -> Ending {
         Command::Statistics(command) => command.run(),
         Command::Histogram(command) => command.run(),
         Command::Plot(command) => command.run(),
+        Command::Sweep(command) => command.run(),
         Command::Survey(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();

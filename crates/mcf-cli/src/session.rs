@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use mcfrac::{Algorithm, Error, Limits, Reading, Status, file};
+use mcfrac::{Algorithm, Error, Limits, Status, file};
 use serde_json::Value;
 
 use crate::flags::{Effort, Source, Threads};
@@ -73,11 +73,7 @@ impl<'a> Session<'a> {
             return Err(Error::bad_input("--out and --certificate name the same file").into());
         }
         self.targets.iter().for_each(|target| output::promise_file(target));
-        let mut reading = Reading::from(self.source.dim);
-        reading.edge_order = self.source.order.edge_order;
-        reading.unfold = self.source.unfold;
-        reading.limits = start(self.effort, self.total)?;
-        let algorithm = Algorithm::open(&self.source.system, reading)?;
+        let algorithm = Algorithm::open(&self.source.system, self.source.reading(start(self.effort, self.total)?))?;
         for target in self.targets {
             if !output::is_dash(target) && algorithm.path().is_some_and(|input| file::is_same(input, target)) {
                 return Err(

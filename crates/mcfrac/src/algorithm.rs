@@ -10,8 +10,9 @@ use mcf_core::proof::{Agreement, agreement};
 use mcf_core::{System, VertexId};
 
 use crate::knowledge::Knowledge;
+use crate::opening::{Opened, located};
 use crate::wording::some_names;
-use crate::{Answer, EdgeOrder, Error, Limits, Point, printable};
+use crate::{Answer, EdgeOrder, Error, Limits, printable};
 
 /// A continued fraction algorithm, with a method for each question about it.
 ///
@@ -28,6 +29,8 @@ pub(crate) struct Source {
     pub(crate) definition: Definition,
     pub(crate) reading: Reading,
     pub(crate) map: mcf_core::Algorithm,
+    /// The map as it was written, if it is one.
+    pub(crate) written_map: Option<mcf_core::Map>,
     pub(crate) name: String,
     pub(crate) path: Option<PathBuf>,
     pub(crate) built_in: bool,
@@ -44,6 +47,8 @@ pub struct Reading {
     pub edge_order: Option<EdgeOrder>,
     /// Whether a symmetric graph is expanded to all its vertices.
     pub unfold: bool,
+    /// Values for the parameters of a map, such as `("alpha", "3/10")`. They replace those of its `where`.
+    pub parameters: Vec<(String, String)>,
     /// The limits of the reading, and of each question after it.
     pub limits: Limits,
 }
@@ -91,31 +96,28 @@ impl Algorithm {
     /// # Ok::<(), mcfrac::Error>(())
     /// ```
     pub fn named(name: &str, reading: impl Into<Reading>) -> Result<Algorithm, Error> {
-        Algorithm::new(mcf_catalogue::get(name)?, reading.into(), name, None, true).map_err(located(name))
+        Algorithm::built(Opened::entry(name)?, reading.into())
     }
 
-    /// The definition in a file: RON, a list of edges or of matrices, or Graphviz DOT.
+    /// The definition in a file: a map, RON, a list of edges or of matrices, or Graphviz DOT.
     pub fn load(path: impl AsRef<Path>, reading: impl Into<Reading>) -> Result<Algorithm, Error> {
-        let path = path.as_ref();
-        let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
-        let read = Definition::from_file(path)
-            .map_err(Error::from)
-            .and_then(|definition| Algorithm::new(definition, reading.into(), &name, Some(path), false));
-        read.map_err(located(path.display()))
+        Algorithm::built(Opened::file(path.as_ref())?, reading.into())
     }
 
-    /// A catalogue name, or else a file. So a stray file cannot change what a name means; `./name` is always a file.
+    /// A catalogue name, or else a file, or else a map. So a stray file cannot change what a name means; `./name` is
+    /// always a file.
+    ///
+    /// ```
+    /// let gauss = mcfrac::Algorithm::open("x -> 1/x mod 1 on [0, 1]", None)?;
+    /// assert_eq!(gauss.value("1/2".parse::<mcfrac::Point>()?)?.to_string(), "2/3");
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
     pub fn open(system: impl AsRef<Path>, reading: impl Into<Reading>) -> Result<Algorithm, Error> {
-        let (path, name) = (system.as_ref(), system.as_ref().to_string_lossy());
-        match (!name.contains(['/', '\\', '.'])).then(|| mcf_catalogue::get(&name)) {
-            Some(Ok(definition)) => {
-                Algorithm::new(definition, reading.into(), &name, None, true).map_err(located(&name))
-            }
-            Some(Err(unknown)) if !path.exists() => {
-                Err(Error::bad_input(format!("there is no such file, and {unknown}")))
-            }
-            _ => Algorithm::load(path, reading),
-        }
+        Algorithm::built(Opened::new(system.as_ref())?, reading.into())
+    }
+
+    fn built(Opened { definition, name, path, built_in, place }: Opened, reading: Reading) -> Result<Algorithm, Error> {
+        Algorithm::new(definition, reading, &name, path.as_deref(), built_in).map_err(located(&place))
     }
 
     /// The definition in a text, in any form that a file may have. `name` is used unless it names itself.
@@ -197,8 +199,12 @@ impl Algorithm {
         if let Some(order) = reading.edge_order {
             definition = definition.with_edge_order(order);
         }
-        let read = definition.read(reading.dim)?;
-        Algorithm::checked(definition, read, reading, name, path, built_in)
+        let definition = definition.with_parameters(&reading.parameters)?;
+        let read = definition.read_within(reading.dim, &reading.limits);
+        if read.is_err() && definition.map().is_some() {
+            reading.limits.advance(0)?;
+        }
+        Algorithm::checked(definition, read?, reading, name, path, built_in)
     }
 
     /// The one gate: no question sees a graph that is not its rule's. The catalogue's graphs pass it in the tests.
@@ -231,7 +237,22 @@ impl Algorithm {
             map = map.unfolded()?;
         }
         let (name, limits) = (printable(definition.name().unwrap_or(name)), reading.limits.clone());
-        let source = Source { definition, reading, map, name, path: path.map(Path::to_owned), built_in, notes };
+        if map.rule().is_some_and(mcf_core::Rule::is_rounded) {
+            notes.push(
+                "the map has irrational constants, which are rounded to 16 digits: every answer is an estimate"
+                    .to_owned(),
+            );
+        }
+        let source = Source {
+            written_map: definition.map().cloned(),
+            definition,
+            reading,
+            map,
+            name,
+            path: path.map(Path::to_owned),
+            built_in,
+            notes,
+        };
         Ok(Algorithm { source: Arc::new(source), known: Arc::default(), limits })
     }
 
@@ -248,7 +269,9 @@ impl Algorithm {
 
     /// Its name and dimension.
     pub fn title(&self) -> String {
-        format!("{}, d = {}", self.name(), self.dim())
+        let set =
+            self.source.reading.parameters.iter().map(|(name, value)| printable(&format!(", {name} = {value:.40}")));
+        format!("{}{}, d = {}", self.name(), set.format(""), self.dim())
     }
 
     /// The dimension d. There are d + 1 coordinates.
@@ -335,22 +358,8 @@ impl Algorithm {
         }
         Err(error)
     }
-
-    pub(crate) fn check_point(&self, point: &Point) -> Result<(), Error> {
-        self.check_length(point, point.coordinates().len())
-    }
 }
 
 fn names(graph: &System) -> String {
     some_names(graph.vertices().map(|vertex| graph.name(vertex)), 8)
-}
-
-fn located(place: impl Display) -> impl Fn(Error) -> Error {
-    move |error| {
-        if error.status() == crate::Status::BadInput {
-            Error::bad_input(format!("{}: {error}", printable(&place.to_string())))
-        } else {
-            error
-        }
-    }
 }

@@ -37,9 +37,12 @@ impl Algorithm {
     /// Where the map is only partly defined, if it is.
     pub(crate) fn hole(&self) -> Option<String> {
         match (self.own_rule(), self.given_graph()) {
-            (Some(rule), _) => {
-                rule.hole().map(|point| format!("the map is only partly defined: no branch applies at {point}"))
-            }
+            (Some(rule), _) => rule.hole().map(|point| {
+                format!(
+                    "the map is only partly defined: no branch applies at {}",
+                    crate::variables::own_point(Some(rule), point)
+                )
+            }),
             (None, graph) => {
                 let (vertex, point) = graph?.holes().first()?;
                 Some(format!(

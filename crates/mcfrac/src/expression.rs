@@ -1,133 +1,88 @@
-//! Reads arithmetic as people type it: polynomials in one letter, and sums of products of powers of linear forms.
+//! Expressions in exact algebras: polynomials in one letter, and sums of products of powers of linear forms.
 
 use itertools::Itertools;
+use mcf_core::expression::{Expression, Function, Node};
 use mcf_core::{Form, Int, Rational, Sum, Term};
 use mcf_exact::polynomial::Polynomial;
 use mcf_exact::{echelon, vector};
 
-const MAX_NESTING: usize = 64;
 /// The highest power, and the most terms or coefficients on the way.
 const MAX_POWER: i64 = 64;
 const MAX_SIZE: usize = 20_000;
 
-type Read<T> = Result<T, String>;
+pub(crate) type Read<T> = Result<T, String>;
 
-trait Algebra: Sized + Clone {
+pub(crate) trait Algebra: Sized + Clone {
     fn number(value: Rational) -> Self;
     fn plus(self, other: Self) -> Read<Self>;
     fn times(self, other: Self) -> Read<Self>;
     fn inverse(self) -> Read<Self>;
-}
 
-struct Parser<'a, A> {
-    rest: &'a str,
-    variable: &'a mut dyn FnMut(&str) -> Read<A>,
-    depth: usize,
-}
-
-impl<A: Algebra> Parser<'_, A> {
-    fn take(&mut self, symbols: &[&str]) -> bool {
-        self.rest = self.rest.trim_start();
-        let found = symbols.iter().find_map(|symbol| self.rest.strip_prefix(symbol));
-        self.rest = found.unwrap_or(self.rest);
-        found.is_some()
-    }
-
-    fn unexpected<T>(&self, wanted: &str) -> Read<T> {
-        Err(match self.rest.chars().take(20).collect::<String>() {
-            found if found.is_empty() => format!("expected {wanted}, found the end"),
-            found => format!("expected {wanted}, found {found:?}"),
-        })
-    }
-
-    fn sum(&mut self) -> Read<A> {
-        let mut sum = self.product()?;
-        while self.rest.trim_start().starts_with(['+', '-', '−']) {
-            sum = sum.plus(self.product()?)?;
-        }
-        Ok(sum)
-    }
-
-    fn product(&mut self) -> Read<A> {
-        let mut product = self.power()?;
-        loop {
-            if self.take(&["/"]) {
-                product = product.times(self.power()?.inverse()?)?;
-            } else if self.take(&["*", "·"]) || self.rest.starts_with(|c: char| c.is_alphabetic() || c == '(') {
-                product = product.times(self.power()?)?;
-            } else {
-                return Ok(product);
-            }
-        }
-    }
-
-    fn sign(&mut self) -> i64 {
-        let mut sign = 1;
-        loop {
-            if self.take(&["-", "−"]) {
-                sign = -sign;
-            } else if !self.take(&["+"]) {
-                return sign;
-            }
-        }
-    }
-
-    fn power(&mut self) -> Read<A> {
-        let (sign, mut base, mut exponent) = (self.sign(), self.atom()?, 1);
-        if self.take(&["**", "^"]) {
-            let (bracket, sign) = (self.take(&["("]), self.sign());
-            let size = self
-                .word(|c| c.is_ascii_digit())
-                .parse()
-                .ok()
-                .filter(|size| *size <= MAX_POWER && (!bracket || self.take(&[")"])));
-            exponent = size.ok_or_else(|| format!("a power is a whole number up to {MAX_POWER}"))?;
-            if sign < 0 {
-                base = base.inverse()?;
-            }
-        }
-        (0..exponent).try_fold(A::number(sign.into()), |product, _| product.times(base.clone()))
-    }
-
-    fn word(&mut self, test: impl Fn(char) -> bool) -> String {
-        let (word, rest) = self.rest.split_at(self.rest.find(|c| !test(c)).unwrap_or(self.rest.len()));
-        self.rest = rest;
-        word.to_owned()
-    }
-
-    fn atom(&mut self) -> Read<A> {
-        if self.take(&["("]) {
-            self.depth += 1;
-            if self.depth > MAX_NESTING {
-                return Err(format!("brackets are nested more than {MAX_NESTING} deep, which is the limit"));
-            }
-            let inner = self.sum()?;
-            self.depth -= 1;
-            return if self.take(&[")"]) { Ok(inner) } else { self.unexpected("`)`") };
-        }
-        match self.rest.chars().next() {
-            Some('0'..='9' | '.') => self
-                .word(|c| c.is_ascii_digit() || c == '.')
-                .parse()
-                .map(A::number)
-                .map_err(|error: mcf_core::Error| error.to_string()),
-            Some(letter) if letter.is_alphabetic() => {
-                let name = self.word(char::is_alphabetic) + &self.word(|c| c.is_ascii_digit() || c == '_');
-                (self.variable)(&name)
-            }
-            _ => self.unexpected("a number, a letter or `(`"),
-        }
+    /// The square root of a positive number.
+    fn root(_: &Rational) -> Read<Self> {
+        Err("a square root is read only in the density of a map with d = 1".to_owned())
     }
 }
 
-/// The expressions of a list with commas.
+/// An error in a text of one line, with its column.
+pub(crate) fn placed(text: &str, error: &mcf_core::Error) -> String {
+    match error.place() {
+        Some(mcf_core::Place::Offset(at)) if text.is_char_boundary(at) => {
+            format!("column {}: {error}", text[..at].chars().count() + 1)
+        }
+        _ => error.to_string(),
+    }
+}
+
+fn constant(expression: &Expression) -> Option<Rational> {
+    let value: Polynomial = evaluate(expression, &mut |_| Err(String::new())).ok()?;
+    Some(value.value(&Rational::ZERO))
+}
+
+pub(crate) fn evaluate<A: Algebra>(expression: &Expression, variable: &mut dyn FnMut(&str) -> Read<A>) -> Read<A> {
+    match &expression.node {
+        Node::Number(number) => Ok(A::number(number.clone())),
+        Node::Name(name) => variable(name),
+        Node::Sum(terms) => {
+            terms[1..].iter().try_fold(evaluate(&terms[0], variable)?, |sum, term| sum.plus(evaluate(term, variable)?))
+        }
+        Node::Negative(inner) => evaluate(inner, variable)?.times(A::number((-1).into())),
+        Node::Fraction(above, below) => {
+            let product = above
+                .iter()
+                .try_fold(A::number(Rational::ONE), |product, factor| product.times(evaluate(factor, variable)?))?;
+            below.iter().try_fold(product, |product, divisor| product.times(evaluate(divisor, variable)?.inverse()?))
+        }
+        Node::Power(base, exponent) => {
+            let exponent =
+                constant(exponent).filter(|own| own.denominator().is_one()).and_then(|own| own.numerator().to_i64());
+            let exponent = exponent
+                .filter(|own| (-MAX_POWER..=MAX_POWER).contains(own))
+                .ok_or_else(|| format!("a power is a whole number up to {MAX_POWER}"))?;
+            let base =
+                evaluate(base, variable).and_then(|base| if exponent < 0 { base.inverse() } else { Ok(base) })?;
+            (0..exponent.abs()).try_fold(A::number(Rational::ONE), |product, _| product.times(base.clone()))
+        }
+        Node::Call(Function::Sqrt, arguments) => {
+            let is_small =
+                |own: &Rational| own.is_positive() && own.numerator().bits() + own.denominator().bits() < 200;
+            A::root(
+                &constant(&arguments[0])
+                    .filter(is_small)
+                    .ok_or("`sqrt` takes a positive fraction of up to 60 digits")?,
+            )
+        }
+        _ => Err("only sums, products, quotients and powers are read here".to_owned()),
+    }
+}
+
+/// The expressions of a list with commas, which may be in brackets.
 fn read<A: Algebra>(text: &str, variable: &mut dyn FnMut(&str) -> Read<A>) -> Read<Vec<A>> {
-    let mut parser = Parser { rest: text, variable, depth: 0 };
-    let mut items = vec![parser.sum()?];
-    while parser.take(&[","]) && !parser.rest.trim().is_empty() {
-        items.push(parser.sum()?);
+    let mut items = Expression::list(text).map_err(|error| placed(text, &error))?;
+    if let [Expression { node: Node::Tuple(inner), .. }] = &items[..] {
+        items = inner.clone();
     }
-    if parser.rest.trim().is_empty() { Ok(items) } else { parser.unexpected("the end") }
+    items.iter().map(|item| evaluate(item, variable)).collect()
 }
 
 fn bounded(number: &Rational) -> Read<()> {
@@ -177,8 +132,8 @@ pub(crate) fn polynomials(text: &str, letter: &mut Option<String>) -> Read<Vec<P
             "unknown name {name:?}: write polynomials in one letter, as in --field \"t^3 - 2\" --at \"1,t,t^2\""
         )),
     };
-    let inner = text.trim().strip_prefix(['(', '[']).and_then(|inner| inner.strip_suffix([')', ']']));
-    read(text, &mut variable).or_else(|error| read(inner.ok_or(error)?, &mut variable))
+    let inner = text.trim().strip_prefix('[').and_then(|inner| inner.strip_suffix(']'));
+    read(inner.unwrap_or(text), &mut variable)
 }
 
 /// A number times powers of primitive linear forms.
@@ -189,13 +144,19 @@ struct Monomial {
 }
 
 #[derive(Clone)]
-struct Fractions(Vec<Monomial>);
+struct Fractions<const AFFINE: bool>(Vec<Monomial>);
 
 const SHAPE: &str =
     "a guess is a sum of terms, each a number over a product of linear forms, as in 1/(x0*x1*(x0 + x2))";
 
-impl Fractions {
-    fn of_form(entries: &[Rational]) -> Fractions {
+/// In the variables of a map the forms are `AFFINE`: their last coordinate is 1.
+impl<const AFFINE: bool> Fractions<AFFINE> {
+    fn of_form(entries: &[Rational]) -> Self {
+        if let (Some((last, others)), true) = (entries.split_last(), AFFINE)
+            && others.iter().all(Rational::is_zero)
+        {
+            return Fractions::number(last.clone());
+        }
         let (integers, below) = vector::clear_denominators(entries);
         let Some(first) = integers.iter().find(|entry| !entry.is_zero()) else { return Fractions(Vec::new()) };
         let content = if first.is_negative() { -&vector::content(&integers) } else { vector::content(&integers) };
@@ -210,12 +171,20 @@ impl Fractions {
     }
 }
 
-impl Algebra for Fractions {
-    fn number(coefficient: Rational) -> Fractions {
+impl<const AFFINE: bool> Algebra for Fractions<AFFINE> {
+    fn number(coefficient: Rational) -> Self {
         Fractions(Vec::from_iter((!coefficient.is_zero()).then_some(Monomial { coefficient, factors: Vec::new() })))
     }
 
-    fn plus(mut self, other: Fractions) -> Read<Fractions> {
+    fn plus(mut self, other: Self) -> Read<Self> {
+        for (form, number) in [(&self, &other), (&other, &self)] {
+            if let (Some(mut form), [only], true) = (form.as_form(), &number.0[..], AFFINE)
+                && only.factors.is_empty()
+            {
+                form.last_mut().into_iter().for_each(|last| *last = &*last + &only.coefficient);
+                return Ok(Fractions::of_form(&form));
+            }
+        }
         if let Some((a, b)) = self.as_form().zip(other.as_form()) {
             return Ok(Fractions::of_form(&a.iter().zip(&b).map(|(a, b)| a + b).collect_vec()));
         }
@@ -229,7 +198,7 @@ impl Algebra for Fractions {
         Ok(self)
     }
 
-    fn times(self, other: Fractions) -> Read<Fractions> {
+    fn times(self, other: Self) -> Read<Self> {
         if self.0.len() * other.0.len() > MAX_SIZE {
             return Err(format!("there are more than {MAX_SIZE} terms, which is the limit"));
         }
@@ -249,7 +218,7 @@ impl Algebra for Fractions {
         Ok(Fractions(products))
     }
 
-    fn inverse(self) -> Read<Fractions> {
+    fn inverse(self) -> Read<Self> {
         match &self.0[..] {
             [] => Err("division by zero".to_owned()),
             [only] => Ok(Fractions(vec![Monomial {
@@ -261,24 +230,33 @@ impl Algebra for Fractions {
     }
 }
 
-/// A sum of terms on `n` coordinates, whose forms are positive at `inside` where they can be.
-pub(crate) fn sum_of_terms(text: &str, inside: &[Int]) -> Read<Sum> {
-    let n = inside.len();
+fn monomials<const AFFINE: bool>(text: &str, algorithm: &crate::Algorithm) -> Read<Vec<Monomial>> {
+    let n = algorithm.dim() + 1;
     let mut variable = |name: &str| {
-        let letters = ["xyz", "abcdefgh"].iter().find_map(|letters| letters.find(name).filter(|_| name.len() == 1));
-        let index = if name == "xd" {
-            Some(n - 1)
-        } else {
-            letters.or_else(|| name.strip_prefix('x')?.trim_start_matches('_').parse().ok())
-        };
-        let index = index
-            .filter(|&index| index < n)
-            .ok_or_else(|| format!("unknown name {name:?}: the coordinates are x0 to x{}, and {SHAPE}", n - 1))?;
-        Ok(Fractions::of_form(&vector::unit(n, index).into_iter().map(Rational::from).collect_vec()))
+        let known = algorithm.variables().map_or_else(
+            || format!("the coordinates are x0 to x{}", n - 1),
+            |own| format!("the variables are {}", own.join(", ")),
+        );
+        let index =
+            algorithm.coordinate_named(name).ok_or_else(|| format!("unknown name {name:?}: {known}, and {SHAPE}"))?;
+        Ok(Fractions::<AFFINE>::of_form(&vector::unit(n, index).into_iter().map(Rational::from).collect_vec()))
     };
-    let body = text.rsplit('=').next().unwrap_or(text);
-    let (mut pending, mut terms) =
-        (read(body, &mut variable)?.into_iter().exactly_one().map_err(|_| SHAPE)?.0, Vec::new());
+    let mut found = read(text, &mut variable)?.into_iter().exactly_one().map_err(|_| SHAPE)?.0;
+    for monomial in found.iter_mut().filter(|_| AFFINE) {
+        let missing = n as i64 + monomial.factors.iter().map(|factor| factor.1).sum::<i64>();
+        monomial.factors.extend((missing != 0).then(|| (vector::unit(n, n - 1), -missing)));
+    }
+    Ok(found)
+}
+
+/// A sum of terms in the algorithm's own coordinates, whose forms are positive at `inside` where they can be.
+pub(crate) fn sum_of_terms(text: &str, inside: &[Int], algorithm: &crate::Algorithm) -> Read<Sum> {
+    let (n, mut terms) = (inside.len(), Vec::new());
+    let mut pending = if algorithm.variables().is_some() {
+        monomials::<true>(text, algorithm)
+    } else {
+        monomials::<false>(text, algorithm)
+    }?;
     while let Some(monomial) = pending.pop() {
         let degree: i64 = monomial.factors.iter().map(|factor| factor.1).sum();
         if degree != -(n as i64) {
@@ -312,7 +290,7 @@ pub(crate) fn sum_of_terms(text: &str, inside: &[Int]) -> Read<Sum> {
                 coefficient: Rational::new(-weight, relation[below.len()].clone()),
                 factors: vec![(form.clone(), 1), (above.clone(), -1)],
             };
-            pending.extend(Fractions(vec![monomial.clone()]).times(Fractions(vec![exchange]))?.0);
+            pending.extend(Fractions::<false>(vec![monomial.clone()]).times(Fractions(vec![exchange]))?.0);
         }
     }
     Ok(terms.into())

@@ -53,7 +53,7 @@ pub(crate) struct Knowledge {
     ergodicity: Cache<(), Kept<(mcf_check::Ergodicity, Certificate)>>,
     pub(crate) warnings: Cache<bool, Vec<String>>,
     /// By whether it is in a rule's own coordinates, and by its digits.
-    pub(crate) numerical: Cache<(bool, i32), Kept<Numerical>>,
+    pub(crate) numerical: Cache<(bool, i32), Kept<dyn Numerical>>,
 }
 
 impl std::fmt::Debug for Knowledge {

@@ -64,9 +64,12 @@ mod expression;
 pub mod file;
 mod knowledge;
 mod numerical;
+mod opening;
 mod pieces;
+mod printed;
 mod questions;
 pub mod survey;
+mod variables;
 mod wording;
 
 pub use algorithm::{Algorithm, Branch, Reading, catalogue};

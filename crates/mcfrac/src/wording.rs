@@ -26,6 +26,13 @@ pub(crate) fn digit(branch: usize, quotients: &[Int], cases: &[usize], order: &[
     parts.join(", ")
 }
 
+/// A map by its domain and its cases, a line for each.
+pub(crate) fn map(rule: &mcf_core::Rule, domain: &mcf_core::rule::Domain) -> String {
+    let cases = rule.cases_in_variables();
+    let order = if cases.len() > 1 { ", by the first case that fits" } else { "" };
+    format!("this map on {}{order}:\n  {}", domain.bounds(domain.cone()).join(", "), cases.join("\n  "))
+}
+
 /// Rays on one line.
 pub(crate) fn rays(rays: &[Vec<Int>]) -> String {
     rays.iter().map(|ray| mcf_exact::vector::display(ray)).join(" ")

@@ -14,15 +14,11 @@ struct Accuracy {
     #[arg(long)]
     numerical: bool,
     /// The relative error that an estimate is to reach; the status is 3 if it does not
-    #[arg(long, value_name = "ERROR", default_value_t = 1e-4, value_parser = tolerance)]
+    #[arg(long, value_name = "ERROR", default_value_t = 1e-4, value_parser = flags::tolerance)]
     tolerance: f64,
     /// The seed of the dual chain
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
-}
-
-fn tolerance(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|tolerance| (1e-15..=0.1).contains(tolerance)).ok_or("expected a number from 1e-15 to 0.1")
 }
 
 impl Accuracy {
@@ -40,7 +36,7 @@ pub struct Eval {
     /// Take the points in the coordinates of this vertex, and not in the algorithm's own
     #[arg(long, value_name = "V", allow_hyphen_values = true)]
     vertex: Option<String>,
-    /// A point, such as 7,3,2 or 1,1/2,0.3 or 1,1e-3
+    /// A point, such as 7,3,2 or 1,1/2,0.3 or 1,1e-3; for a map, a number for each variable
     #[arg(long, value_name = "POINT", required = true, allow_hyphen_values = true)]
     at: Vec<Point>,
     /// Divide by the total mass, which makes the value an estimate
@@ -74,6 +70,9 @@ impl Eval {
 pub struct Statistics {
     #[command(flatten)]
     source: Source,
+    /// Also give the mean of this function of the point, such as "log(floor(1/x))"; it may be repeated
+    #[arg(long, value_name = "FUNCTION", allow_hyphen_values = true)]
+    mean: Vec<String>,
     #[command(flatten)]
     accuracy: Accuracy,
     #[command(flatten)]
@@ -86,7 +85,9 @@ impl Statistics {
     pub fn run(&self) -> Ending {
         let as_json = self.format.is_json();
         let session = Session::new(&self.source, &self.effort).json(as_json, json!({"finite_mass": null}));
-        session.ask(|algorithm| output::answer(algorithm.statistics(&self.accuracy.evaluation())?, as_json))
+        let mut how = self.accuracy.evaluation();
+        how.means.clone_from(&self.mean);
+        session.ask(|algorithm| output::answer(algorithm.statistics(&how)?, as_json))
     }
 }
 

@@ -7,3 +7,4 @@ pub mod files;
 pub mod orbit;
 pub mod proofs;
 pub mod survey;
+pub mod sweep;

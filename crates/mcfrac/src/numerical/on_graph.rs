@@ -1,6 +1,4 @@
-//! The invariant density without a formula: which method computes it, and at which scale.
-
-pub(crate) mod sums;
+//! A numerical density on the closed components of a graph: polynomials, or else the dual chain.
 
 use std::sync::Arc;
 
@@ -11,9 +9,12 @@ use mcf_core::graph::components::total_components;
 use mcf_core::graph::{ends, refinement};
 use mcf_core::{Limits, Rule, System, Undecided, VertexId};
 use mcf_exact::vector;
+use mcf_orbit::Ground;
 use mcf_orbit::{ByValues, DualChain, Probe, Region};
 use mcf_transfer::PolynomialDensity;
 
+use super::by_orbits::{first_look, one_behaviour};
+use super::{Goal, Mass, Numerical, Place};
 use crate::knowledge::Graph;
 use crate::{Algorithm, Estimate, Point};
 
@@ -21,21 +22,11 @@ use crate::{Algorithm, Estimate, Point};
 const MAX_POLYNOMIAL_COORDINATES: usize = 5;
 const MAX_COMPONENTS: usize = 24;
 
-/// What an estimate is asked for.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Goal {
-    pub(crate) tolerance: f64,
-    pub(crate) seed: u64,
-    /// Whether it is for a picture, where a few points may miss the tolerance.
-    pub(crate) picture: bool,
-}
-
-/// One closed component that is proved ergodic.
+/// One closed component that is proved ergodic, or on which orbits agree.
 pub(crate) struct Part {
     pub(crate) component: Vec<VertexId>,
     polynomials: Option<PolynomialDensity>,
-    /// Whether its mass is finite, where that is proved.
-    pub(crate) finite: Option<bool>,
+    mass: Mass,
 }
 
 impl Part {
@@ -48,9 +39,10 @@ impl Part {
         limits: &Limits,
     ) -> Result<Part, Undecided> {
         let on_intervals = ends::are_repelling(graph, component);
-        let mut part = Part { component: component.to_vec(), polynomials: None, finite: uniform.then_some(true) };
+        let mut part =
+            Part { component: component.to_vec(), polynomials: None, mass: Mass::of(uniform.then_some(true)) };
         if on_intervals {
-            part.finite = Some(!ends::has_lingering_step(graph, component));
+            part.mass = Mass::of(Some(!ends::has_lingering_step(graph, component)));
         }
         if on_intervals || (uniform && graph.coordinates() <= MAX_POLYNOMIAL_COORDINATES) {
             // The chain reaches about four digits.
@@ -112,34 +104,24 @@ impl Part {
 }
 
 /// The numerical density of an algorithm.
-pub(crate) struct Numerical {
-    pub(crate) graph: Graph,
+pub(super) struct OnGraph {
+    graph: Graph,
     /// The rule, if points are in its coordinates, and how the graph lies over it.
     rule: Option<(Rule, Vec<Sheet>)>,
-    pub(crate) parts: Vec<Part>,
+    parts: Vec<Part>,
 }
 
-impl Algorithm {
-    /// The numerical density, in the rule's coordinates if `on_rule` is set and else at the vertices of the graph.
-    pub(crate) fn numerical(&self, on_rule: bool, tolerance: f64) -> Result<Arc<Numerical>, Undecided> {
-        let (on_rule, digits) = (
-            on_rule && self.own_rule().is_some(),
-            if self.dim() == 1 { 13 } else { libm::ceil(-libm::log10(tolerance) - 1e-9) as i32 },
-        );
-        self.known.numerical.get((on_rule, digits), &self.limits, || {
-            self.derive_numerical(on_rule, libm::exp10(-f64::from(digits))).map(Arc::new)
-        })
-    }
-
-    fn derive_numerical(&self, on_rule: bool, tolerance: f64) -> Result<Numerical, Undecided> {
-        let limits = &self.limits;
+impl OnGraph {
+    /// In the rule's coordinates if `on_rule` is set, and then only if each closed component is proved ergodic.
+    pub(super) fn new(algorithm: &Algorithm, on_rule: bool, tolerance: f64) -> Result<OnGraph, Undecided> {
+        let limits = &algorithm.limits;
         let is_uniform = |graph: &System, component: &[VertexId]| {
             graph.coordinates() > 2 && !graph.is_win_lose() && mcf_dual::bounded_distortion(graph, component, limits)
         };
-        let mut graph = self.system().map_err(|why| unknown_to_exist(&why))?;
+        let mut graph = algorithm.system().map_err(|why| unknown_to_exist(&why))?;
         if on_rule
-            && self.dim() == 1
-            && let Ok(own) = self.own_graph()
+            && algorithm.dim() == 1
+            && let Ok(own) = algorithm.own_graph()
         {
             graph = own;
         }
@@ -153,24 +135,33 @@ impl Algorithm {
             )));
         }
         let uniform = closed.iter().map(|component| is_uniform(&graph, component)).collect_vec();
+        let mut unproved = Vec::new();
         if !uniform.iter().all(|uniform| *uniform) {
             let (proved, _) = mcf_dual::prove_ergodicity(&graph, None, limits)?;
-            if let Some(open) = proved.components.iter().find(|verdict| verdict.argument.is_none()) {
-                let why = format!(
-                    "the component of vertex {:?} is not proved ergodic, so an estimate need not settle",
-                    graph.name(open.vertices[0])
-                );
-                let has_formula = self.quick_outcome().is_some_and(|outcome| outcome.solution().is_some());
-                return Err(if has_formula {
-                    Undecided::new(format!("{why}; a density is proved, and is given without --numerical"))
-                } else {
-                    unknown_to_exist(&why)
-                });
+            unproved.extend(
+                proved
+                    .components
+                    .into_iter()
+                    .filter(|verdict| verdict.argument.is_none())
+                    .map(|verdict| verdict.vertices),
+            );
+        }
+        for component in &unproved {
+            if on_rule {
+                return Err(unknown_to_exist(&"a closed component is not proved ergodic"));
             }
+            one_behaviour(&first_look(), Ground::Graph(&graph, component), limits).map_err(|why| {
+                let has_formula = algorithm.quick_outcome().is_some_and(|outcome| outcome.solution().is_some());
+                let advice = if has_formula { "; a density is proved, and is given without --numerical" } else { "" };
+                let name = graph.name(component[0]);
+                limits.advance(0).err().unwrap_or_else(|| {
+                    Undecided::new(format!("the component of vertex {name:?} is not proved ergodic, and {why}{advice}"))
+                })
+            })?;
         }
         if on_rule
             && uniform == [true]
-            && self.given_graph().is_none()
+            && algorithm.given_graph().is_none()
             && let Some(refined) = refinement::disjoint(&graph, &closed[0])
         {
             closed = total_components(&refined);
@@ -178,21 +169,25 @@ impl Algorithm {
         }
         let mut parts = Vec::new();
         for (component, uniform) in closed.iter().zip(uniform) {
+            if unproved.contains(component) {
+                parts.push(Part { component: component.clone(), polynomials: None, mass: Mass::Observed });
+                continue;
+            }
             let mut part = Part::new(&graph, component, uniform, tolerance, limits)?;
-            if part.finite.is_none() {
-                part.finite = self.proved_finite_mass().filter(|finite| *finite || closed.len() == 1);
+            if part.mass == Mass::Unknown {
+                part.mass = Mass::of(algorithm.proved_finite_mass().filter(|finite| *finite || closed.len() == 1));
             }
             if !graph.has_steps_in(component) {
-                part.finite = None;
+                part.mass = Mass::Unknown;
             }
             parts.push(part);
         }
-        let rule = self
+        let rule = algorithm
             .own_rule()
             .filter(|_| on_rule)
             .map(|rule| Ok::<_, Undecided>((rule.clone(), closed_sheets(&graph, rule)?)))
             .transpose()?;
-        Ok(Numerical { graph, rule, parts })
+        Ok(OnGraph { graph, rule, parts })
     }
 }
 
@@ -209,14 +204,9 @@ pub(crate) fn on_sheets(rule: &Rule, sheets: &[Sheet], point: &Point) -> Vec<(Ve
     sheets.iter().filter(|sheet| counts(rule, &sheet.cone, point)).map(term).collect()
 }
 
-impl Numerical {
-    /// The name of the method.
-    pub(crate) fn method(&self) -> &'static str {
-        if self.parts.iter().all(|part| part.polynomials.is_some()) { "polynomials" } else { "dual chain" }
-    }
-
-    pub(crate) fn is_finite(&self) -> bool {
-        self.parts.iter().all(|part| part.finite == Some(true))
+impl OnGraph {
+    fn is_finite(&self) -> bool {
+        self.mass().is_one()
     }
 
     /// The values on the graph that add up to the value at an arranged point.
@@ -236,15 +226,47 @@ impl Numerical {
     }
 
     /// The point at which a part of a mass that is not known to be finite has the value 1.
-    pub(crate) fn reference(&self, part: &Part) -> (Option<VertexId>, Point) {
+    fn reference(&self, part: &Part) -> Place {
         match self.rule.as_ref().and_then(|(_, sheets)| sheets.iter().find(|sheet| part.holds(sheet.vertex))) {
+            Some(sheet) if self.own_rule().is_some_and(|rule| rule.domain().is_some()) => {
+                let centre = sheet.cone.centre();
+                (None, Point::over(centre.clone(), &centre[centre.len() - 1]))
+            }
             Some(sheet) => (None, sheet.cone.centre().into()),
             None => (Some(part.component[0]), self.graph.cone(part.component[0]).centre().into()),
         }
     }
 
-    /// The scale, in words.
-    pub(crate) fn scale(&self) -> String {
+    fn own_rule(&self) -> Option<&Rule> {
+        self.rule.as_ref().map(|(rule, _)| rule)
+    }
+
+    fn section(&self, part: &Part) -> Region {
+        self.graph.section().into_iter().filter(|(vertex, _)| part.holds(*vertex)).collect()
+    }
+}
+
+impl Numerical for OnGraph {
+    fn method(&self) -> &'static str {
+        if self.reaches_faces() { "polynomials" } else { "dual chain" }
+    }
+
+    fn mass(&self) -> Mass {
+        let least_known = [Mass::Infinite, Mass::Unknown, Mass::Observed]
+            .into_iter()
+            .find(|mass| self.parts.iter().any(|part| part.mass == *mass));
+        least_known.unwrap_or(Mass::Finite)
+    }
+
+    fn references(&self) -> Vec<Place> {
+        self.parts.iter().map(|part| self.reference(part)).collect()
+    }
+
+    fn reaches_faces(&self) -> bool {
+        self.parts.iter().all(|part| part.polynomials.is_some())
+    }
+
+    fn scale(&self) -> String {
         if self.is_finite() {
             return if self.parts.len() == 1 {
                 "the total mass is 1".to_owned()
@@ -254,31 +276,21 @@ impl Numerical {
         }
         let place = |part: &Part| match self.reference(part) {
             (Some(vertex), point) => format!("{point} at vertex {:?}", self.graph.name(vertex)),
-            (None, point) => point.to_string(),
+            (None, point) => crate::variables::own_point(self.own_rule(), &point).to_string(),
         };
-        let mass = if self.parts.iter().any(|part| part.finite == Some(false)) {
-            "the mass is infinite"
-        } else {
-            "the mass is not known to be finite"
-        };
+        let mass =
+            if self.mass() == Mass::Infinite { "the mass is infinite" } else { "the mass is not known to be finite" };
         format!("the value is 1 at {}, since {mass}", self.parts.iter().map(place).join(" and "))
     }
 
-    fn section(&self, part: &Part) -> Region {
-        self.graph.section().into_iter().filter(|(vertex, _)| part.holds(*vertex)).collect()
-    }
-
-    /// The cones on which the density is smooth, in the coordinates of its points.
-    #[cfg(feature = "pictures")]
-    pub(crate) fn smooth_cones(&self, vertex: Option<VertexId>) -> Option<Vec<mcf_core::Cone>> {
+    fn pieces(&self, vertex: Option<VertexId>) -> Option<Vec<mcf_core::Cone>> {
         match &self.rule {
             Some((_, sheets)) => refinement::cells(&sheets.iter().map(|sheet| &sheet.cone).unique().collect_vec()),
             None => Some(vec![self.graph.cone(vertex?).clone()]),
         }
     }
 
-    /// The values at arranged points. They share one computation.
-    pub(crate) fn values(
+    fn values(
         &self,
         vertex: Option<VertexId>,
         points: &[Point],
@@ -320,12 +332,7 @@ impl Numerical {
         Ok(values)
     }
 
-    /// The averages of the one closed component, with the name of the method.
-    pub(crate) fn averages(
-        &self,
-        goal: Goal,
-        limits: &Limits,
-    ) -> Result<(mcf_orbit::Statistics, &'static str), Undecided> {
+    fn averages(&self, goal: Goal, limits: &Limits) -> Result<(mcf_orbit::Statistics, &'static str), Undecided> {
         let [part] = &self.parts[..] else {
             return Err(Undecided::new(
                 "the graph has several closed components, and an average over them would be true of none",

@@ -329,6 +329,9 @@ pub(crate) fn terms_fields(density: &mcf_core::Density) -> Value {
         value["formula"] =
             pieces.iter().map(|piece| json!({"support": piece.cone().facets(), "terms": piece.sum()})).collect();
     }
+    if let Some(domain) = density.rule().and_then(mcf_core::Rule::domain) {
+        value["variables"] = json!(domain.variables());
+    }
     if !density.covers().is_empty() {
         value = extended(
             value,
@@ -356,7 +359,9 @@ fn closed_form(density: &mcf_core::Density) -> Option<Value> {
         let short =
             sums.len() < 10 * MAX_CLOSED_TERMS && sums.iter().all(|(_, sum)| sum.terms().len() <= MAX_CLOSED_TERMS);
         return short.then(|| {
-            sums.into_iter().map(|(place, sum)| extended(place, json!({"sympy": sum.to_string()}))).collect()
+            sums.into_iter()
+                .map(|(place, sum)| extended(place, json!({"sympy": mcf_render::sum_expression(sum, density.rule())})))
+                .collect()
         });
     }
     let entry = |place: Value, closed: &ClosedForm| {
@@ -371,7 +376,7 @@ fn closed_form(density: &mcf_core::Density) -> Option<Value> {
             .iter()
             .map(|term| json!({"coefficient": surd(&term.coefficient), "forms": forms(&term.forms)}))
             .collect();
-        extended(place, json!({"sympy": mcf_render::closed_expression(closed), "radicals": terms}))
+        extended(place, json!({"sympy": mcf_render::closed_sum_expression(closed, density.rule()), "radicals": terms}))
     };
     if density.rule().is_some() {
         return Some(

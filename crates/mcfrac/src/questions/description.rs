@@ -41,11 +41,19 @@ impl Finding for Description {
     }
 
     fn fields(&self) -> Value {
-        let branches =
-            self.algorithm.own_rule().map(|rule| rule.branches().iter().map(ToString::to_string).collect_vec());
+        let branches = self.algorithm.own_rule().map(|rule| {
+            if rule.domain().is_some() {
+                rule.cases_in_variables()
+            } else {
+                rule.branches().iter().map(ToString::to_string).collect_vec()
+            }
+        });
         let vertices =
             self.graph.as_ref().ok().map(|graph| graph.vertices().map(|vertex| graph.name(vertex)).collect_vec());
         let mut fields = json!({"name": self.algorithm.name(), "dim": self.algorithm.dim(), "branches": branches, "sorted": self.algorithm.own_rule().map(mcf_core::Rule::is_sorted), "vertices": vertices});
+        if let Some(domain) = self.algorithm.own_domain() {
+            (fields["variables"], fields["domain"]) = (json!(domain.variables()), json!(domain.bounds(domain.cone())));
+        }
         if self.matrices
             && let Ok(graph) = &self.graph
         {
@@ -65,7 +73,17 @@ impl Finding for Description {
         if let Some(summary) = definition.summary() {
             writeln!(f, "{}", printable(summary))?;
         }
-        if let Some(rule) = self.algorithm.own_rule() {
+        if let Some((rule, domain)) = self.algorithm.own_rule().zip(self.algorithm.own_domain()) {
+            writeln!(
+                f,
+                "\nMap:\n  {}",
+                printable(&definition.map_text().unwrap_or_default().split_whitespace().join(" "))
+            )?;
+            if !rule.is_rounded() {
+                writeln!(f, "It is read as {}", crate::wording::map(rule, domain))?;
+            }
+            writeln!(f, "Matrices and cones are in the coordinates ({}, 1).", domain.variables().join(", "))?;
+        } else if let Some(rule) = self.algorithm.own_rule() {
             writeln!(
                 f,
                 "\nRule{}:",
@@ -125,7 +143,11 @@ impl Description {
         }
         let closed = graph.closed_components().concat();
         for vertex in graph.vertices().take(shown) {
-            let walls = mcf_render::inequalities(graph.cone(vertex));
+            let own = self.algorithm.own_domain().filter(|_| graph.gates().iter().any(|gate| gate.vertex() == vertex));
+            let walls = own.map_or_else(
+                || mcf_render::inequalities(graph.cone(vertex)),
+                |domain| domain.bounds(graph.cone(vertex)),
+            );
             if derived || !walls.is_empty() {
                 let cone = if walls.is_empty() { "the positive cone".to_owned() } else { walls.join(", ") };
                 writeln!(

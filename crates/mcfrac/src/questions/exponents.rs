@@ -139,9 +139,9 @@ impl Algorithm {
     /// The distinct |det M| of the steps or edges.
     fn volumes(&self) -> Vec<Option<Rational>> {
         match (self.own_rule(), self.given_graph()) {
+            (Some(rule), _) if rule.domain().is_some() => vec![Some(Rational::ONE)],
             (Some(rule), _) => rule
-                .branches()
-                .iter()
+                .solid_branches()
                 .map(|branch| branch.volume().map(|volume| &Rational::ONE / &volume))
                 .unique()
                 .collect(),
@@ -264,7 +264,7 @@ impl Algorithm {
                 .facets()
                 .iter()
                 .filter(|facet| !rule.cone().facets().contains(facet))
-                .map(|facet| mcf_core::rule::inequality(facet, true))
+                .map(|facet| inequality(rule, facet))
                 .join(", ");
             self.run(
                 settings,
@@ -294,7 +294,7 @@ impl Algorithm {
                         settings,
                         Ground::Rule(rule, &cone),
                         None,
-                        &format!("the orbits from {}", mcf_core::rule::inequality(&wall, true)),
+                        &format!("the orbits from {}", inequality(rule, &wall)),
                     ));
                 }
             }
@@ -307,6 +307,10 @@ impl Algorithm {
         }
         behaviours
     }
+}
+
+fn inequality(rule: &Rule, form: &[mcf_core::Int]) -> String {
+    rule.domain().map_or_else(|| mcf_core::rule::inequality(form, true), |domain| domain.inequality(form))
 }
 
 const ALL: &str = "all orbits";

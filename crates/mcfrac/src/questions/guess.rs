@@ -2,10 +2,13 @@
 
 use std::fmt;
 
+use itertools::Itertools;
 use mcf_core::Undecided;
 use mcf_dual::Guessed;
+use mcf_dual::Solution;
 use serde_json::{Value, json};
 
+use crate::printed::{self, Equation};
 use crate::{Algorithm, Answer, Certificate, Error, Finding, Method, Point, Rational, Status, expression};
 
 /// A guess that was proved, or refuted at a point, or neither.
@@ -14,11 +17,14 @@ pub struct Guess {
     guessed: Result<Guessed, Undecided>,
     /// The name of the vertex at which it fails.
     vertex: Option<String>,
+    /// The proved density and the parts of it that the guess states, if it was compared part by part.
+    matched: Option<(Solution, Vec<String>)>,
 }
 
 impl Algorithm {
     /// Proves that a sum of terms is the invariant density, or gives a point where it fails. For a rule it is taken on
-    /// the absorbing cones, and for a graph at every vertex where steps end.
+    /// the absorbing cones, and for a graph at every vertex where steps end. A density as mcf prints it, with a line for
+    /// each vertex or interval and with square roots, is compared with the proved one part by part.
     ///
     /// ```
     /// use mcfrac::{Algorithm, Status};
@@ -28,25 +34,109 @@ impl Algorithm {
     /// # Ok::<(), mcfrac::Error>(())
     /// ```
     pub fn guess(&self, formula: &str) -> Result<Answer<Guess>, Error> {
+        let equations = printed::equations(formula);
+        match &equations[..] {
+            [only] if only.vertex.is_none() && !only.has_root() => {
+                let everywhere = self.guess_everywhere(&only.formula);
+                if only.support.is_none() || everywhere.as_ref().is_ok_and(|found| found.status() == Status::Answered) {
+                    return everywhere;
+                }
+                self.guess_by_parts(&equations)
+            }
+            _ => self.guess_by_parts(&equations),
+        }
+    }
+
+    fn guess_by_parts(&self, equations: &[Equation]) -> Result<Answer<Guess>, Error> {
+        let (outcome, mut factors, mut places) = (self.outcome(Method::Auto), Vec::new(), Vec::new());
+        let unknown =
+            |why: &str| Ok(self.answer(Guess { guessed: Err(Undecided::new(why)), vertex: None, matched: None }));
+        let Some((solution, parts)) = outcome.solution().and_then(|own| Some((own, printed::parts(own.density())?)))
+        else {
+            return unknown("such a guess is compared with a proved finite formula, and none was found");
+        };
+        for equation in equations {
+            let known = factors.len();
+            for part in &parts {
+                if !equation.is_about(part, self).map_err(in_guess)? {
+                    continue;
+                }
+                let place = match (&part.vertex, self.own_domain()) {
+                    (Some(vertex), _) => format!("at vertex {vertex:?}"),
+                    (None, Some(domain)) => format!("on {}", domain.bounds(&part.cone).join(", ")),
+                    (None, None) => format!(
+                        "on {}",
+                        part.cone.facets().iter().map(|facet| mcf_core::rule::inequality(facet, true)).join(", ")
+                    ),
+                };
+                match equation.factor(part, self, &self.limits).map_err(in_guess)? {
+                    Some(factor) => {
+                        factors.push(factor);
+                        places.push(place);
+                    }
+                    // A formula that names no place is tried at each.
+                    None if equation.vertex.is_none() && equation.support.is_none() => {}
+                    None => return self.unlike_the_proved(&place),
+                }
+            }
+            if factors.len() == known {
+                return self.unlike_the_proved("anywhere");
+            }
+        }
+        if factors.is_empty() || !factors.iter().all_equal() {
+            return self.unlike_the_proved("with one common factor");
+        }
+        let places = if places.iter().unique().count() == parts.len() { Vec::new() } else { places };
+        Ok(self.answer(Guess {
+            guessed: Err(Undecided::new("")),
+            vertex: None,
+            matched: Some((solution.clone(), places)),
+        }))
+    }
+
+    /// An ergodic map has one density, so another formula is wrong.
+    fn unlike_the_proved(&self, place: &str) -> Result<Answer<Guess>, Error> {
+        let finding = format!("the guess is not a multiple of the proved density {place}");
+        if self.ergodicity().ergodic() == Some(true) {
+            return Err(Error::no(format!("{finding}, and the map is ergodic, so it has no other")));
+        }
+        Ok(self.answer(Guess {
+            guessed: Err(Undecided::new(format!("{finding}, but the map may have others"))),
+            vertex: None,
+            matched: None,
+        }))
+    }
+
+    fn guess_everywhere(&self, formula: &str) -> Result<Answer<Guess>, Error> {
         let graph = self.own_graph()?;
         let inside = graph.cone(self.recurrent_vertex(&graph, None)?).centre();
-        let sum = expression::sum_of_terms(formula, &inside)
-            .map_err(|cause| Error::bad_input(format!("in the guess: {cause}")))?;
-        let guessed =
+        let sum = expression::sum_of_terms(formula, &inside, self).map_err(in_guess)?;
+        let mut guessed =
             mcf_dual::test_guess(&graph, self.own_rule(), self.outcome(Method::Auto).solution(), &sum, &self.limits);
         let vertex = if let Ok(Guessed::Refuted { vertex: Some(vertex), .. }) = &guessed {
             Some(graph.name(*vertex).to_owned())
         } else {
             None
         };
-        Ok(self.answer(Guess { guessed, vertex }))
+        if let Ok(Guessed::Refuted { point, .. }) = &mut guessed {
+            *point = crate::variables::own_point(self.own_rule(), point);
+        }
+        Ok(self.answer(Guess { guessed, vertex, matched: None }))
     }
+}
+
+fn in_guess(cause: String) -> Error {
+    Error::bad_input(format!("in the guess: {cause}"))
 }
 
 impl Guess {
     /// The certificate of a density of which the guess is a multiple.
     pub fn certificate(&self) -> Option<&Certificate> {
-        if let Ok(Guessed::Proved(solution, _)) = &self.guessed { Some(solution.certificate()) } else { None }
+        if let Ok(Guessed::Proved(solution, _)) = &self.guessed {
+            Some(solution.certificate())
+        } else {
+            self.matched.as_ref().map(|matched| matched.0.certificate())
+        }
     }
 
     /// A point at which the guess fails.
@@ -58,6 +148,7 @@ impl Guess {
 impl Finding for Guess {
     fn status(&self) -> Status {
         match self.guessed {
+            _ if self.matched.is_some() => Status::Answered,
             Ok(Guessed::Proved(..)) => Status::Answered,
             Ok(Guessed::Refuted { .. }) => Status::No,
             _ => Status::Undecided,
@@ -65,6 +156,11 @@ impl Finding for Guess {
     }
 
     fn fields(&self) -> Value {
+        if let Some((solution, places)) = &self.matched {
+            let density = solution.density();
+            let fields = json!({"status": "proved", "kind": density.kind(), "only": places, "finite_mass": density.has_finite_mass()});
+            return crate::answer::extended(fields, super::terms_fields(density));
+        }
         match &self.guessed {
             Ok(Guessed::Proved(solution, factor)) => {
                 let fields = json!({"status": "proved", "kind": "rational", "factor": factor, "finite_mass": solution.density().has_finite_mass()});
@@ -78,6 +174,15 @@ impl Finding for Guess {
     }
 
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((solution, places)) = &self.matched {
+            let only =
+                if places.is_empty() { String::new() } else { format!(" {}, and only there", places.join(" and ")) };
+            let density = super::density::statement(solution.density(), false);
+            return write!(
+                f,
+                "{title}: the guess is proved{only}\n\nIt is a positive multiple of this density:\n\n{density}"
+            );
+        }
         match &self.guessed {
             Ok(Guessed::Proved(solution, factor)) => {
                 let times = if *factor == Rational::ONE { String::new() } else { format!("{factor} times ") };

@@ -54,7 +54,7 @@ impl Algorithm {
 }
 
 /// A name in quotes. A spreadsheet would run one that begins like a formula, so that gets an apostrophe.
-fn csv_field(name: &str) -> String {
+pub(super) fn csv_field(name: &str) -> String {
     let name = printable(name);
     let runs = name.trim_start().starts_with(['=', '+', '-', '@']) && name.parse::<i64>().is_err();
     format!("\"{}{}\"", if runs { "'" } else { "" }, name.replace('"', "\"\""))
@@ -98,7 +98,9 @@ impl Finding for Histogram {
         writeln!(
             f,
             "{},frequency,frequency_error,density,density_error",
-            (0..=self.algorithm.dim()).map(|i| format!("x{i}")).join(",")
+            self.algorithm
+                .variables()
+                .map_or_else(|| (0..=self.algorithm.dim()).map(|i| format!("x{i}")).join(","), |own| own.join(","))
         )?;
         for cell in &self.counted.cells {
             if let Some(name) = self.vertex_name(cell) {

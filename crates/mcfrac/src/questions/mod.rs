@@ -15,6 +15,7 @@ mod pictures;
 #[cfg(feature = "pictures")]
 mod report;
 mod statistics;
+mod sweep;
 mod values;
 mod verification;
 
@@ -32,7 +33,8 @@ pub use orbit::{AlgebraicOrbit, Orbit};
 pub use pictures::{Picture, PictureFormat, Plot, Subject};
 #[cfg(feature = "pictures")]
 pub use report::Report;
-pub use statistics::Statistics;
+pub use statistics::{Mean, Statistics};
+pub use sweep::{Sweep, SweepRow, Variation, sweep};
 pub use values::{Evaluation, Value, Values};
 pub use verification::{Verification, verify};
 

@@ -9,6 +9,7 @@ use mcf_exact::polynomial::Polynomial;
 use serde_json::{Value, json};
 
 use crate::answer::extended;
+use crate::variables::{dehomogenised, own_point};
 use crate::{Algorithm, Answer, Error, Finding, Point, Status, expression, wording};
 
 /// The steps in a number field that are given with their points. Later ones have thousands of digits.
@@ -41,6 +42,11 @@ pub struct AlgebraicOrbit {
 impl Algorithm {
     /// The map that a point follows: the graph from a vertex, or else the rule.
     fn followed(&self, vertex: Option<&str>) -> Result<(mcf_core::Algorithm, Option<VertexId>), Error> {
+        if self.own_rule().is_some_and(mcf_core::Rule::is_rounded) {
+            return Err(Error::undecided(
+                "the map has irrational constants, which are rounded, so it has no exact orbits",
+            ));
+        }
         match (self.vertex_of_point(vertex)?, self.own_rule()) {
             (None, Some(rule)) => Ok((rule.clone().into(), None)),
             (vertex, _) => Ok(((*self.system()?).clone().into(), vertex)),
@@ -55,10 +61,16 @@ impl Algorithm {
     /// # Ok::<(), mcfrac::Error>(())
     /// ```
     pub fn orbit(&self, point: &Point, vertex: Option<&str>, steps: usize) -> Result<Answer<Orbit>, Error> {
-        self.check_point(point)?;
+        let point = &self.ray(point, vertex.is_some())?;
         let (map, vertex) = self.followed(vertex)?;
         let start = map.rule().map_or_else(|| Ok(point.clone()), |rule| rule.arrange(point))?;
-        let mut found = Orbit { start, steps: Vec::new(), stop: None, cut_short: false, map: map.clone() };
+        let mut found = Orbit {
+            start: own_point(map.rule(), &start),
+            steps: Vec::new(),
+            stop: None,
+            cut_short: false,
+            map: map.clone(),
+        };
         for step in map.orbit(vertex, point)?.take(steps) {
             if let Err(why) = self.limits.advance(1) {
                 (found.stop, found.cut_short) = (Some(why.to_string()), true);
@@ -69,6 +81,7 @@ impl Algorithm {
             match step {
                 Ok(mut step) => {
                     as_written(&map, &mut step.digit);
+                    step.point = own_point(map.rule(), &step.point);
                     found.steps.push(step);
                 }
                 Err(why) => found.stop = Some(why.to_string()),
@@ -100,10 +113,17 @@ impl Algorithm {
         let field = NumberField::new(polynomial.clone())?;
         let entries = expression::polynomials(point, &mut letter)
             .map_err(|cause| Error::bad_input(format!("in the point: {cause}")))?;
-        self.check_length(in_brackets(&entries), entries.len())?;
+        let one = Polynomial::new(vec![mcf_core::Rational::ONE]);
+        let entries = self.homogeneous(in_brackets(&entries), &entries, one, vertex.is_some())?;
         let (map, vertex) = self.followed(vertex)?;
         let mut orbit = map.algebraic_orbit(vertex, &field, &entries, (steps, DETAILED_STEPS), &self.limits)??;
         orbit.digits.iter_mut().for_each(|(digit, _)| as_written(&map, digit));
+        if map.rule().is_some_and(|rule| rule.domain().is_some()) {
+            for point in orbit.points.iter_mut().map(|step| &mut step.0).chain([&mut orbit.start]) {
+                self.limits.advance(0)?;
+                *point = dehomogenised(&field, point).unwrap_or_default();
+            }
+        }
         Ok(self.answer(AlgebraicOrbit { orbit, field: polynomial, map }))
     }
 }

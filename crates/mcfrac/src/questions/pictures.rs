@@ -93,6 +93,10 @@ enum Drawing {
 }
 
 impl Picture {
+    /// A page that is written in the formats of a density.
+    pub(super) fn of_page(page: mcf_render::Picture) -> Picture {
+        Picture(Drawing::Page(Subject::Density, page))
+    }
     /// What it shows.
     pub fn subject(&self) -> Subject {
         if let Drawing::Page(subject, _) = self.0 { subject } else { Subject::Graph }
@@ -236,7 +240,11 @@ impl Algorithm {
                 (Some(vertex), region, format!(" at vertex {}", graph.name(vertex)))
             }
         };
-        let (mut plot, goal) = (DensityPlot::new(&region)?, Goal { tolerance: 1e-3, seed: how.seed, picture: true });
+        let plot = self
+            .own_domain()
+            .filter(|_| vertex.is_none())
+            .map_or_else(|| DensityPlot::new(&region), DensityPlot::on_domain);
+        let (mut plot, goal) = (plot?, Goal { tolerance: 1e-3, seed: how.seed, picture: true });
         let outcome = if how.numerical { None } else { self.quick_outcome() };
         let own_vertices = |density: &&mcf_core::Density| {
             vertex.is_none() || self.system().is_ok_and(|graph| graph.is_win_lose() == density.system().is_win_lose())
@@ -276,7 +284,7 @@ impl Algorithm {
                     })?;
                     "the proved sum, estimated".to_owned()
                 }
-                None => match self.smooth_density(&mut plot, vertex, how, goal) {
+                None => match self.smooth_density(&mut plot, vertex, how, goal, warnings) {
                     Ok(what) => what,
                     Err(why) if self.dim() > 2 => return Err(why),
                     Err(why) => {
@@ -297,13 +305,14 @@ impl Algorithm {
         vertex: Option<VertexId>,
         how: &Plot,
         goal: Goal,
+        warnings: &mut Vec<String>,
     ) -> Result<String, Error> {
         if how.steps.is_some() && self.dim() < 3 {
             return Err(Error::undecided("steps were given"));
         }
         let numerical = self.numerical(vertex.is_none(), goal.tolerance)?;
         let (cones, mut error) =
-            (numerical.smooth_cones(vertex).ok_or_else(|| Error::undecided("the support has too many cells"))?, 0.0);
+            (numerical.pieces(vertex).ok_or_else(|| Error::undecided("the support has too many cells"))?, 0.0);
         plot.add_function(&cones, |points| {
             let values = numerical.values(vertex, &exactly(points), goal, &self.limits)?;
             let errors = values
@@ -315,6 +324,7 @@ impl Algorithm {
             error = errors.get(errors.len() * 9 / 10).copied().unwrap_or(0.0);
             Ok::<_, Error>(values.iter().map(|own| own.value).collect())
         })?;
+        warnings.extend(numerical.mass().warning());
         Ok(format!("an estimate ({}), to {:.0e} at 9 points in 10", numerical.method(), rounded_up(error.max(1e-12))))
     }
 

@@ -72,6 +72,7 @@ impl Algorithm {
                 || density.is_proved()
                 || exponents.status() == Status::Answered
                 || ergodicity.has_density()
+                || estimates.as_ref().is_some_and(|samples| samples.1.is_ok())
         };
         let drawn = pictures.iter().filter(shows).filter_map(|&subject| self.plot(subject, &Plot::default()).ok());
         let pictures = drawn.filter(|picture| picture.page().is_ok()).collect_vec();
@@ -102,17 +103,27 @@ impl Algorithm {
     fn sample_values(&self, mut how: Evaluation) -> Samples {
         let mut points = Vec::new();
         if let Ok(numerical) = self.numerical(true, how.tolerance) {
-            let (vertex, centre) = numerical.reference(&numerical.parts[0]);
+            let (vertex, centre) =
+                numerical.references().into_iter().next().unwrap_or_else(|| (None, Vec::<mcf_core::Int>::new().into()));
             let centre = mcf_exact::vector::clear_denominators(centre.coordinates()).0;
-            let cones = numerical.smooth_cones(vertex).unwrap_or_default();
+            let cones = numerical
+                .pieces(vertex)
+                .filter(|_| numerical.method() != "tower")
+                .or_else(|| Some(vec![self.own_rule()?.cone()]))
+                .unwrap_or_default();
             let rays = cones.iter().find(|cone| cone.contains(&centre)).map_or(&[][..], |cone| cone.rays());
             let beside = rays
                 .first()
                 .into_iter()
                 .chain(rays.last())
                 .map(|ray| mcf_exact::vector::total(centre.len(), [&centre, ray]));
-            points.extend([centre.clone()].into_iter().chain(beside).map(Point::from));
-            how.vertex = vertex.map(|vertex| numerical.graph.name(vertex).to_owned());
+            points.extend(
+                [centre.clone()]
+                    .into_iter()
+                    .chain(beside)
+                    .map(|ray| crate::variables::own_point(self.own_rule(), &ray.into())),
+            );
+            how.vertex = vertex.and_then(|vertex| Some(self.system().ok()?.name(vertex).to_owned()));
         }
         let values = self.numerical(true, how.tolerance).map_err(Error::from).and_then(|_| self.values(&points, &how));
         (points, values)

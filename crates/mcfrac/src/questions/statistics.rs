@@ -3,11 +3,14 @@
 use std::fmt;
 
 use mcf_core::Kind;
+use mcf_orbit::Estimate;
+use mcf_orbit::means::NoMean;
 use mcf_orbit::{DigitFrequency, Lyapunov, NoEstimate};
 use serde_json::{Value, json};
 
 use crate::answer::{estimate, extended};
 use crate::numerical::Goal;
+use crate::numerical::Mass;
 use crate::{Algorithm, Answer, Error, Evaluation, Finding, Status, wording};
 
 /// The averages under the invariant measure, or why there are none.
@@ -22,12 +25,24 @@ pub struct Statistics {
     pub method: Option<&'static str>,
     /// Why the question is open.
     pub reason: Option<String>,
+    /// The means that were asked for, if there are averages.
+    pub means: Vec<Mean>,
     /// Whether there is a rule, and whether it sorts.
     rule: Option<bool>,
 }
 
+/// The mean of a function under the invariant probability.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mean {
+    /// The function, as it was written.
+    pub expression: String,
+    /// Its mean, or why it has none.
+    pub value: Result<Estimate, NoMean>,
+}
+
 impl Algorithm {
-    /// The mass, the entropy, λ₁ and the frequency of each branch.
+    /// The mass, the entropy, λ₁, the frequency of each branch, and the means that `how` asks for.
     ///
     /// ```
     /// let found = mcfrac::Algorithm::named("gauss", None)?.statistics(&mcfrac::Evaluation::new())?;
@@ -36,10 +51,12 @@ impl Algorithm {
     /// ```
     ///
     /// # Errors
-    /// On a tolerance out of range.
+    /// On a tolerance out of range, and on a function that cannot be read.
     pub fn statistics(&self, how: &Evaluation) -> Result<Answer<Statistics>, Error> {
         let goal = how.goal()?;
+        let functions: Vec<_> = how.means.iter().map(|text| self.observable(text)).collect::<Result<_, _>>()?;
         let mut found = Statistics {
+            means: Vec::new(),
             finite_mass: None,
             averages: None,
             method: None,
@@ -53,6 +70,25 @@ impl Algorithm {
             self.proved_averages(how, goal, &mut found, &mut warnings)
         };
         found.reason = done.err().map(|error| error.to_string());
+        if found.averages.is_some() && !functions.is_empty() {
+            let outcome = (!how.numerical).then(|| self.outcome(how.method));
+            let values =
+                self.means(&functions, outcome.as_deref().and_then(|own| Some(own.solution()?.density())), goal);
+            found.means =
+                how.means.iter().zip(values).map(|(text, value)| Mean { expression: text.clone(), value }).collect();
+        }
+        for Mean { expression, value } in &found.means {
+            let shortfall = match value {
+                Ok(mean) if mean.error <= goal.tolerance * mean.value.abs().max(1.0) => continue,
+                Ok(_) => format!("the error of the mean of {expression:?} stayed above {:e}", goal.tolerance),
+                Err(why) => format!("for {expression:?}, {why}"),
+            };
+            found.reason.get_or_insert(shortfall);
+        }
+        if found.finite_mass == Some(false) && !functions.is_empty() {
+            found.reason =
+                Some("the mass is infinite, so there is no invariant probability to take a mean under".to_owned());
+        }
         if found.averages.as_ref().is_some_and(|averages| averages.first_exponent.value.is_infinite()) {
             warnings.push(
                 "the integral of λ1 diverges: an edge whose matrix is not unimodular has infinite mass".to_owned(),
@@ -95,20 +131,21 @@ impl Algorithm {
 
     fn numerical_averages(&self, goal: Goal, found: &mut Statistics, warnings: &mut Vec<String>) -> Result<(), Error> {
         let numerical = self.numerical(true, goal.tolerance / 8.0)?;
-        if let [part] = &numerical.parts[..] {
-            found.finite_mass = part.finite;
+        if numerical.references().len() == 1 {
+            found.finite_mass = numerical.mass().is_proved_finite();
         }
         if found.finite_mass == Some(false) {
             return Ok(());
         }
-        if found.finite_mass.is_none()
+        if numerical.mass() == Mass::Unknown
             && let Err(lingering @ NoEstimate::Lingering(_)) =
                 Lyapunov::new().steps(1).estimate(&self.source.map, &self.limits)
         {
             return Err(Error::undecided(lingering));
         }
         let (averages, method) = numerical.averages(goal, &self.limits)?;
-        if found.finite_mass.is_none() {
+        warnings.extend(numerical.mass().warning());
+        if numerical.mass() == Mass::Unknown {
             warnings.push(
                 "the mass is not proved to be finite: the averages hold if it is, as the orbits suggest".to_owned(),
             );
@@ -146,6 +183,15 @@ impl Finding for Statistics {
                 }),
             );
         }
+        let mean = |mean: &Mean| match &mean.value {
+            Ok(own) => extended(json!({"expression": mean.expression}), estimate(*own)),
+            Err(why) => {
+                json!({"expression": mean.expression, "estimate": null, "error": null, "diverges": *why == NoMean::Diverges, "reason": why.to_string()})
+            }
+        };
+        if !self.means.is_empty() {
+            value["means"] = self.means.iter().map(mean).collect();
+        }
         if let Some(method) = self.method {
             value["method"] = json!(method);
         }
@@ -173,6 +219,10 @@ impl Finding for Statistics {
             writeln!(f, "λ1      = {}", averages.first_exponent)?;
         } else {
             writeln!(f, "λ1 has no finite value: its integral diverges")?;
+        }
+        for Mean { expression, value } in &self.means {
+            let value = value.as_ref().map_or_else(|why| format!(": {why}"), |own| format!(" = {own}"));
+            writeln!(f, "mean of {}{value}", crate::printable(expression))?;
         }
         writeln!(f, "\nFrequencies:")?;
         if averages.branches.len() > 1 || averages.digits.len() < 2 {

@@ -30,11 +30,21 @@ pub struct Evaluation {
     pub seed: u64,
     /// How to search for a formula.
     pub method: Method,
+    /// For [`Algorithm::statistics`], functions of the point whose means are wanted, such as `log(floor(1/x))`.
+    pub means: Vec<String>,
 }
 
 impl Default for Evaluation {
     fn default() -> Evaluation {
-        Evaluation { vertex: None, normalise: false, numerical: false, tolerance: 1e-4, seed: 0, method: Method::Auto }
+        Evaluation {
+            vertex: None,
+            normalise: false,
+            numerical: false,
+            tolerance: 1e-4,
+            seed: 0,
+            method: Method::Auto,
+            means: Vec::new(),
+        }
     }
 }
 
@@ -136,7 +146,8 @@ impl Algorithm {
     /// On a bad point, and where there is no density to evaluate.
     pub fn values(&self, points: &[Point], how: &Evaluation) -> Result<Answer<Values>, Error> {
         let goal = how.goal()?;
-        points.iter().try_for_each(|point| self.check_point(point))?;
+        let rays: Vec<Point> =
+            points.iter().map(|point| self.ray(point, how.vertex.is_some())).collect::<Result<_, _>>()?;
         // With no points, only the method and the scale are asked for, which are those of every vertex.
         let vertex =
             if points.is_empty() && how.vertex.is_none() { None } else { self.vertex_of_point(how.vertex.as_deref())? };
@@ -144,22 +155,21 @@ impl Algorithm {
             return Err(Error::bad_input("--normalise is for the algorithm's own coordinates: leave out --vertex"));
         }
         let mut found = Values { values: Vec::new(), numerical: None, shortfall: None };
+        let mut caveat = None;
         if how.numerical {
             let numerical = self.numerical(vertex.is_none(), goal.tolerance)?;
-            if how.normalise && !numerical.is_finite() {
-                return Err(no_mass(
-                    numerical.parts.iter().map(|part| part.finite).find(|finite| *finite == Some(false)).flatten(),
-                ));
+            if how.normalise && !numerical.mass().is_one() {
+                return Err(no_mass(numerical.mass().is_proved_finite()));
             }
-            let arranged: Vec<Point> = points
+            let arranged: Vec<Point> = rays
                 .iter()
-                .map(|point| self.arranged(&numerical.graph, vertex, point, numerical.method() != "polynomials"))
+                .map(|ray| self.arranged(vertex, ray, numerical.reaches_faces()))
                 .collect::<Result<_, _>>()?;
             found.values =
                 numerical.values(vertex, &arranged, goal, &self.limits)?.into_iter().map(Value::Estimate).collect();
-            found.numerical = Some((numerical.method(), numerical.scale()));
+            (found.numerical, caveat) = (Some((numerical.method(), numerical.scale())), numerical.mass().warning());
         } else {
-            found.values = self.proved_values(vertex, points, how, goal)?;
+            found.values = self.proved_values(vertex, &rays, how, goal).map_err(|error| self.at_pole(error, &rays))?;
         }
         for (point, value) in points.iter().zip(&found.values) {
             let Value::Estimate(estimate) = value else { continue };
@@ -170,6 +180,10 @@ impl Algorithm {
                 return Err(Error::undecided(format!(
                     "the density at {point} has a pole, or is outside the range of doubles"
                 )));
+            }
+            // Where orbits never come, there is no relative error.
+            if estimate.value == 0.0 && caveat.is_some() {
+                continue;
             }
             if !estimate.is_within(MAX_ERROR) {
                 return Err(Error::undecided(format!(
@@ -183,22 +197,27 @@ impl Algorithm {
             }
         }
         let shortfall = found.shortfall.clone();
-        Ok(self.answer(found).warned(shortfall))
+        Ok(self.answer(found).warned(caveat).warned(shortfall))
     }
 
-    /// A point as the numerical density takes it. The dual chain has no value on a face, where there may be a pole.
-    fn arranged(
-        &self,
-        graph: &mcf_core::System,
-        vertex: Option<VertexId>,
-        point: &Point,
-        by_chain: bool,
-    ) -> Result<Point, Error> {
+    /// An error that names a pole, with the point in the variables of a map.
+    fn at_pole(&self, error: Error, rays: &[Point]) -> Error {
+        let pole = rays.iter().find(|ray| error.to_string() == format!("the density has a pole at {ray}"));
+        match self.own_domain().zip(pole) {
+            Some((domain, ray)) => Error::bad_input(format!("the density has a pole at {}", domain.display(ray))),
+            None => error,
+        }
+    }
+
+    /// A point as the numerical density takes it. A chain has no value on a face, where there may be a pole.
+    fn arranged(&self, vertex: Option<VertexId>, point: &Point, reaches_faces: bool) -> Result<Point, Error> {
         let x = vector::clear_denominators(point.coordinates()).0;
-        let on_face = match vertex.map(|vertex| graph.cone(vertex)) {
-            Some(cone) if !cone.is_non_negative() => {
-                cone.contains(&x) && cone.facets().iter().any(|facet| vector::dot(facet, &x).is_zero())
-            }
+        let cone = match vertex {
+            Some(vertex) => Some(self.system()?.cone(vertex).clone()).filter(|cone| !cone.is_non_negative()),
+            None => self.own_domain().map(|domain| domain.cone().clone()),
+        };
+        let on_face = match cone {
+            Some(cone) => cone.contains(&x) && cone.facets().iter().any(|facet| vector::dot(facet, &x).is_zero()),
             _ => point.split_non_negative(x.len())?.0.iter().any(mcf_core::Int::is_zero),
         };
         if vector::is_zero(&x) {
@@ -208,7 +227,8 @@ impl Algorithm {
         if libm::log10(size).abs() * x.len() as f64 > 150.0 {
             return Err(Error::undecided(format!("the density at {point} is outside the range of doubles")));
         }
-        if on_face && by_chain {
+        if on_face && !reaches_faces {
+            let point = crate::variables::own_point(self.own_rule().filter(|_| vertex.is_none()), point);
             return Err(Error::undecided(format!(
                 "the point {point} is on a face of the cone, where the density may have a pole"
             )));
@@ -308,16 +328,15 @@ impl Algorithm {
         }
         let (numerical, goal) =
             (self.numerical(true, goal.tolerance / 4.0)?, Goal { tolerance: goal.tolerance / 4.0, ..goal });
-        if !numerical.is_finite() {
+        if !numerical.mass().is_one() {
             return Err(no_mass(None));
         }
-        let mut masses = Vec::new();
-        for part in &numerical.parts {
-            let (vertex, point) = numerical.reference(part);
+        let (references, mut masses) = (numerical.references(), Vec::new());
+        for (vertex, point) in references.iter().cloned() {
             let own = self.values_of(density, vertex, std::slice::from_ref(&point), goal)?[0].estimate();
             masses.push(
                 own.divided_by(numerical.values(vertex, &[point], goal, &self.limits)?[0])
-                    .scaled(1.0 / numerical.parts.len() as f64),
+                    .scaled(1.0 / references.len() as f64),
             );
         }
         Ok(masses.into_iter().sum())

@@ -52,7 +52,9 @@ impl Verification {
 
     fn write_subject(&self, system: &System, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "the certificate's graph of {}", counted(system.vertices().len(), "vertex", "vertices"))?;
-        if let Some(rule) = &self.rule {
+        if let Some((rule, domain)) = self.rule.as_ref().and_then(|rule| Some((rule, rule.domain()?))) {
+            writeln!(f, "and for {}", crate::wording::map(rule, domain))?;
+        } else if let Some(rule) = &self.rule {
             writeln!(f, "and for its rule{}:", if rule.is_sorted() { ", on sorted vectors" } else { "" })?;
             for branch in rule.branches() {
                 writeln!(f, "  {branch}")?;

@@ -121,7 +121,12 @@ impl Population<'_> {
             }),
             Members::Files(files) => match Algorithm::load(
                 &files[index],
-                Reading { dim: survey.dim, edge_order: survey.edge_order, unfold: false, limits: limits.clone() },
+                Reading {
+                    dim: survey.dim,
+                    edge_order: survey.edge_order,
+                    limits: limits.clone(),
+                    ..Reading::default()
+                },
             ) {
                 Ok(algorithm) => {
                     let (graph, warnings) = (algorithm.system(), algorithm.warnings());

@@ -1,0 +1,209 @@
+//! Densities that rest on no theorem: the tower for d = 1, and above it the chain that carries its cone.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use mcf_core::{Cone, Int, Limits, Point, Rule, Undecided, VertexId};
+use mcf_exact::vector::to_f64;
+use mcf_orbit::means::along_orbits;
+use mcf_orbit::{CarriedCone, Estimate, Ground, Lyapunov, NoEstimate, Shares, Spectrum, Statistics, averages_of_rule};
+use mcf_transfer::Tower;
+
+use super::{Goal, Mass, Numerical, Place};
+
+/// The error that is stated, in standard errors.
+const STANDARD_ERRORS: f64 = 3.5;
+/// The steps of a first look at the orbits, and the most for an entropy.
+const STEPS: [f64; 2] = [2e6, 1e9];
+
+pub(super) fn no_density(why: NoEstimate) -> Undecided {
+    match why {
+        NoEstimate::Undecided(why) => why,
+        why => Undecided::new(format!("no density is estimated: {why}")),
+    }
+}
+
+/// The exponents of the one behaviour on which orbits agree.
+pub(super) fn one_behaviour(settings: &Lyapunov, ground: Ground, limits: &Limits) -> Result<Spectrum, NoEstimate> {
+    settings.behaviours(ground, limits)?.into_iter().exactly_one().map_err(|_| NoEstimate::Mixed)?.spectrum
+}
+
+pub(super) fn first_look() -> Lyapunov {
+    Lyapunov::new().steps(STEPS[0] as u64).unimodular()
+}
+
+/// The entropy and the first two exponents at the determinant ±1, each with 3.5 standard errors.
+pub(crate) fn entropy_of_orbits(
+    rule: &Rule,
+    steps: u64,
+    seed: u64,
+    limits: &Limits,
+) -> Result<(Estimate, Vec<Estimate>), Undecided> {
+    let spectrum = one_behaviour(&first_look().steps(steps).seed(seed), Ground::Rule(rule, &rule.cone()), limits)
+        .map_err(no_density)?;
+    let exponents =
+        spectrum.exponents.iter().map(|own| Estimate::new(own.value, STANDARD_ERRORS * own.error)).collect_vec();
+    Ok((exponents[0].scaled(rule.coordinates() as f64), exponents))
+}
+
+/// The tower to nearly all digits where that is within its limits, and else to `tolerance`.
+pub(crate) fn finest_tower(rule: &Rule, tolerance: f64, limits: &Limits) -> Result<Tower, Undecided> {
+    const FINE: f64 = 1e-11;
+    Tower::new(rule, tolerance.min(FINE), limits)
+        .or_else(|why| if tolerance > FINE { Tower::new(rule, tolerance, limits) } else { Err(why) })
+}
+
+pub(super) fn tower(rule: &Rule, mass: Mass, tolerance: f64, limits: &Limits) -> Result<Arc<dyn Numerical>, Undecided> {
+    let tower = finest_tower(rule, tolerance, limits)?;
+    Ok(Arc::new(OnTower { rule: rule.clone(), tower, mass: if mass == Mass::Finite { mass } else { Mass::Observed } }))
+}
+
+pub(super) fn density(rule: &Rule, tolerance: f64, limits: &Limits) -> Result<Arc<dyn Numerical>, Undecided> {
+    one_behaviour(&first_look(), Ground::Rule(rule, &rule.cone()), limits).map_err(no_density)?;
+    if rule.coordinates() == 2
+        && let Ok(found) = tower(rule, Mass::Observed, tolerance, limits)
+    {
+        return Ok(found);
+    }
+    limits.advance(0)?;
+    Ok(Arc::new(Carried(rule.clone())))
+}
+
+struct OnTower {
+    rule: Rule,
+    tower: Tower,
+    mass: Mass,
+}
+
+impl Numerical for OnTower {
+    fn method(&self) -> &'static str {
+        "tower"
+    }
+
+    fn mass(&self) -> Mass {
+        self.mass
+    }
+
+    fn references(&self) -> Vec<Place> {
+        let centres = self.pieces(None).into_iter().flatten().map(|cone| Point::from(cone.centre()));
+        let centre = [self.rule.cone().centre().into()]
+            .into_iter()
+            .chain(centres)
+            .find(|point| self.tower.value(point).value > 0.0);
+        centre.into_iter().map(|point| (None, point)).collect()
+    }
+
+    fn reaches_faces(&self) -> bool {
+        true
+    }
+
+    fn pieces(&self, _: Option<VertexId>) -> Option<Vec<Cone>> {
+        let ray = |t: f64| self.tower.ray(t).map(|entry| Int::from(libm::ldexp(entry, 30).round() as i64)).to_vec();
+        let between = |(a, b): (f64, f64)| Cone::from_rays([ray(a), ray(b)])?.intersection(&self.rule.cone());
+        Some(self.tower.jumps(2e-3).into_iter().tuple_windows().filter_map(between).collect())
+    }
+
+    fn values(
+        &self,
+        _: Option<VertexId>,
+        points: &[Point],
+        _: Goal,
+        limits: &Limits,
+    ) -> Result<Vec<Estimate>, Undecided> {
+        points.iter().map(|point| limits.advance(1).map(|()| self.tower.value(point))).collect()
+    }
+
+    fn averages(&self, _: Goal, _: &Limits) -> Result<(Statistics, &'static str), Undecided> {
+        let pieces = self.tower.pieces();
+        let shares = |regions: &[Vec<Cone>]| {
+            regions.iter().map(|cones| cones.iter().map(|cone| pieces.mass(cone)).sum()).collect()
+        };
+        let measure = |regions: &[Vec<Cone>]| {
+            Ok(Shares::new(self.tower.entropy(), shares(regions), Some(self.tower.log_volume())))
+        };
+        Ok((averages_of_rule(&self.rule, measure)?, self.method()))
+    }
+}
+
+struct Carried(Rule);
+
+impl Numerical for Carried {
+    fn method(&self) -> &'static str {
+        "carried cone"
+    }
+
+    fn mass(&self) -> Mass {
+        Mass::Observed
+    }
+
+    fn references(&self) -> Vec<Place> {
+        vec![(None, self.0.cone().centre().into())]
+    }
+
+    fn reaches_faces(&self) -> bool {
+        false
+    }
+
+    fn pieces(&self, _: Option<VertexId>) -> Option<Vec<Cone>> {
+        Some(vec![self.0.cone()])
+    }
+
+    fn values(
+        &self,
+        _: Option<VertexId>,
+        points: &[Point],
+        goal: Goal,
+        limits: &Limits,
+    ) -> Result<Vec<Estimate>, Undecided> {
+        if points.is_empty() {
+            return Ok(Vec::new());
+        }
+        let chain = CarriedCone::new(&self.0, goal.tolerance, goal.seed);
+        if goal.picture { chain.for_picture() } else { chain }.values(points, limits).map_err(no_density)
+    }
+
+    /// Plain orbits are much faster than the chain, and as good for averages.
+    fn averages(&self, goal: Goal, limits: &Limits) -> Result<(Statistics, &'static str), Undecided> {
+        let (rule, mut steps) = (&self.0, STEPS[0]);
+        let mut entropy = entropy_of_orbits(rule, steps as u64, goal.seed, limits)?.0;
+        while !entropy.is_within(goal.tolerance) && steps < STEPS[1] {
+            steps = (1.5 * steps * (entropy.error / entropy.value / goal.tolerance).powi(2)).min(STEPS[1]);
+            entropy = entropy_of_orbits(rule, steps as u64, goal.seed, limits)?.0;
+        }
+        let measure = |regions: &[Vec<Cone>]| {
+            let facets = |cone: &Cone| cone.facets().iter().map(|facet| to_f64(facet)).collect_vec();
+            let regions = regions.iter().map(|cones| cones.iter().map(facets).collect_vec()).collect_vec();
+            let indicators = |x: &[f64], values: &mut [f64]| {
+                let is_positive = |form: &Vec<f64>| form.iter().zip(x).map(|(a, b)| a * b).sum::<f64>() > 0.0;
+                for (value, cones) in values.iter_mut().zip(&regions) {
+                    *value = f64::from(u8::from(cones.iter().any(|facets| facets.iter().all(is_positive))));
+                }
+            };
+            let shares = along_orbits(&rule.clone().into(), regions.len(), &indicators, (0.1, goal.seed), limits)
+                .map_err(no_density)?;
+            let shares = shares
+                .into_iter()
+                .map(|share| share.map(|own| own.at_least(3e-6)).map_err(|why| Undecided::new(why.to_string())));
+            Ok(Shares::new(
+                entropy,
+                shares.collect::<Result<_, _>>()?,
+                Some(log_volume(rule, steps as u64, entropy, goal, limits)?),
+            ))
+        };
+        Ok((averages_of_rule(rule, measure)?, "orbits"))
+    }
+}
+
+/// The mean of log |det M|: n·λ₁ at the rule's own scale, less the entropy.
+fn log_volume(rule: &Rule, steps: u64, entropy: Estimate, goal: Goal, limits: &Limits) -> Result<Estimate, Undecided> {
+    if rule.domain().is_some() {
+        return Ok(Estimate::default());
+    }
+    if let Ok(Some(volume)) = rule.solid_branches().map(mcf_core::Branch::volume).all_equal_value() {
+        return Ok((-libm::log(volume.to_f64())).into());
+    }
+    let settings = Lyapunov::new().steps(steps / 4).seed(goal.seed);
+    let first = one_behaviour(&settings, Ground::Rule(rule, &rule.cone()), limits).map_err(no_density)?.exponents[0];
+    let n = rule.coordinates() as f64;
+    Ok(Estimate::new(n * first.value - entropy.value, n * STANDARD_ERRORS * first.error))
+}

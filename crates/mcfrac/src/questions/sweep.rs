@@ -1,0 +1,216 @@
+//! The entropy and the exponents of a family of maps, at many values of a parameter.
+
+use std::fmt;
+use std::path::Path;
+
+use itertools::Itertools;
+use mcf_core::expression::Expression;
+use mcf_core::{Limits, Map, Rational, Undecided};
+use mcf_orbit::means::Observable;
+use mcf_transfer::Tower;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use crate::answer::estimate;
+use crate::numerical::entropy_of_orbits;
+use crate::opening::Opened;
+use crate::{Algorithm, Answer, Error, Estimate, Evaluation, Finding, Reading, Status, printable};
+
+const MAX_VALUES: usize = 100_000;
+
+/// The values that a parameter takes, and how well to answer at each.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Variation {
+    /// The name of the parameter.
+    pub parameter: String,
+    /// Its values, such as `2/5` or `sqrt(2)`.
+    pub values: Vec<String>,
+    /// For d = 1, the relative error to reach.
+    pub tolerance: f64,
+    /// Where orbits are run, as for d ≥ 2, the steps at each value.
+    pub steps: u64,
+    /// Their seed.
+    pub seed: u64,
+}
+
+fn number(text: &str) -> Result<f64, Error> {
+    let read = text.parse().and_then(|own: Expression| Observable::new(&own, &|_| None, &[]));
+    let value = read.map_err(|error| Error::bad_input(format!("in the value {text:?}: {error}")))?.value(&[]);
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::bad_input(format!("the value {text:?} is not a finite number")))
+    }
+}
+
+impl Variation {
+    /// These values, to 10⁻⁶ or with 10⁷ steps.
+    pub fn new(parameter: &str, values: impl IntoIterator<Item = impl ToString>) -> Variation {
+        let values = values.into_iter().map(|value| value.to_string()).collect();
+        Variation { parameter: parameter.to_owned(), values, tolerance: 1e-6, steps: 10_000_000, seed: 0 }
+    }
+
+    /// Evenly spaced values in a range such as `alpha=0.05..1`, both ends included.
+    pub fn evenly(range: &str, points: usize) -> Result<Variation, Error> {
+        let parts = range.split_once('=').and_then(|(name, ends)| Some((name.trim(), ends.split_once("..")?)));
+        let (name, (low, high)) =
+            parts.ok_or_else(|| Error::bad_input(format!("a range is written as alpha=0.05..1, not as {range:?}")))?;
+        if !(2..=MAX_VALUES).contains(&points) {
+            return Err(Error::bad_input(format!("a sweep has 2 to {MAX_VALUES} points")));
+        }
+        number(low).and(number(high))?;
+        let value = |k: usize| {
+            let share = Rational::new((k as i64).into(), (points as i64 - 1).into());
+            match (low.trim().parse::<Rational>(), high.trim().parse::<Rational>()) {
+                (Ok(low), Ok(high)) => (&low + &(&share * &(&high - &low))).to_string(),
+                _ => format!("({low})*({}) + ({high})*({share})", &Rational::ONE - &share),
+            }
+        };
+        Ok(Variation::new(name, (0..points).map(value)))
+    }
+}
+
+/// One value of the parameter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SweepRow {
+    /// The value.
+    pub value: f64,
+    /// The entropy there.
+    pub entropy: Option<Estimate>,
+    /// λ₁ and λ₂.
+    pub exponents: Vec<Estimate>,
+    /// Why there is no number, or what limits it.
+    pub warnings: Vec<String>,
+}
+
+/// A row for each value. Its text is a table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// The name of the parameter.
+    pub parameter: String,
+    /// The rows.
+    pub rows: Vec<SweepRow>,
+}
+
+fn estimates(map: &Map, value: &str, how: &Variation, limits: &Limits) -> Result<(Estimate, Vec<Estimate>), Undecided> {
+    let undefined = |error: mcf_core::Error| Undecided::new(format!("the map is not defined: {error}"));
+    let rule = map.with(&how.parameter, value).and_then(|own| own.rule(limits)).map_err(undefined)?;
+    match Tower::new(&rule, how.tolerance, limits).map(|tower| tower.entropy()) {
+        Ok(entropy) => Ok((entropy, vec![entropy.scaled(0.5), entropy.scaled(-0.5)])),
+        Err(_) => entropy_of_orbits(&rule, how.steps, how.seed, limits),
+    }
+}
+
+fn run(map: Option<&Map>, name: &str, how: &Variation, limits: &Limits) -> Result<Answer<Sweep>, Error> {
+    let map = map.ok_or_else(|| Error::bad_input("only a map has parameters, as in `x -> beta*x mod 1 on [0, 1]`"))?;
+    map.with(&how.parameter, "1")?;
+    Evaluation::new().tolerance(how.tolerance).goal()?;
+    if how.values.len() > MAX_VALUES {
+        return Err(Error::bad_input(format!("a sweep has at most {MAX_VALUES} points")));
+    }
+    let numbers: Vec<f64> = how.values.iter().map(|text| number(text)).collect::<Result<_, _>>()?;
+    let row = |(text, value): (&String, f64)| {
+        let mut row = SweepRow { value, entropy: None, exponents: Vec::new(), warnings: Vec::new() };
+        match estimates(map, text, how, &limits.nested(None)) {
+            Ok((entropy, exponents)) => (row.entropy, row.exponents) = (Some(entropy), exponents),
+            Err(why) => row.warnings.push(why.to_string()),
+        }
+        if map.variables().len() == 1 && row.entropy.is_some_and(|own| !own.is_within(how.tolerance)) {
+            row.warnings.push(format!("the relative error stayed above {:e}", how.tolerance));
+        }
+        limits.advance(1).map(|()| row)
+    };
+    let rows = how.values.par_iter().zip(numbers).with_max_len(1).map(row).collect::<Result<_, _>>()?;
+    Ok(Answer {
+        finding: Sweep { parameter: printable(&how.parameter), rows },
+        title: name.to_owned(),
+        warnings: Vec::new(),
+    })
+}
+
+/// [`Algorithm::sweep`] for a system as [`Algorithm::open`] takes it, in which the parameter need have no value.
+pub fn sweep(system: impl AsRef<Path>, reading: impl Into<Reading>, how: &Variation) -> Result<Answer<Sweep>, Error> {
+    let (opened, reading) = (Opened::new(system.as_ref())?, reading.into());
+    let definition = opened.definition.with_parameters(&reading.parameters)?;
+    run(definition.map(), &printable(definition.name().unwrap_or(&opened.name)), how, &reading.limits)
+}
+
+impl Algorithm {
+    /// The entropy and the exponents of a map at each value of one parameter, in parallel. They are estimates of what orbits
+    /// do. A value at which there is none is a row with its reason.
+    ///
+    /// ```
+    /// use mcfrac::{Algorithm, Variation};
+    /// let plateau = Algorithm::named("nakada", None)?.sweep(&Variation::new("alpha", ["2/5", "1/2"]))?;
+    /// assert!(plateau.rows.iter().all(|row| (row.entropy.unwrap().value - 3.4183159706).abs() < 1e-6));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    pub fn sweep(&self, how: &Variation) -> Result<Answer<Sweep>, Error> {
+        run(self.source.written_map.as_ref(), self.name(), how, &self.limits)
+    }
+}
+
+impl Answer<Sweep> {
+    /// The rows as CSV.
+    pub fn csv(&self) -> String {
+        let line = |row: &SweepRow| {
+            let numbers = [row.entropy, row.exponents.first().copied(), row.exponents.get(1).copied()];
+            let numbers = numbers
+                .map(|own| own.map_or_else(|| ",".to_owned(), |own| format!("{},{:e}", own.value, own.error as f32)));
+            format!("{},{},{}\n", row.value, numbers.join(","), super::histogram::csv_field(&row.warnings.join("; ")))
+        };
+        let head = "entropy,entropy_error,lambda1,lambda1_error,lambda2,lambda2_error,warnings";
+        format!("{},{head}\n{}", self.parameter, self.rows.iter().map(line).join(""))
+    }
+
+    /// The entropy against the parameter, with error bars.
+    #[cfg(feature = "pictures")]
+    pub fn picture(&self) -> crate::Picture {
+        let rows = self.rows.iter().map(|row| (row.value, row.entropy.map(|own| (own.value, own.error)))).collect_vec();
+        let missing = if rows.iter().any(|row| row.1.is_none()) { "; × marks a value with none" } else { "" };
+        let subtitle = format!("Estimates of the entropy, with their error bars{missing}");
+        crate::Picture::of_page(mcf_render::curve_of_estimates(
+            &rows,
+            [&self.parameter, "entropy"],
+            &self.title,
+            &subtitle,
+        ))
+    }
+}
+
+impl Finding for Sweep {
+    fn status(&self) -> Status {
+        if self.rows.is_empty() || self.rows.iter().any(|row| row.entropy.is_some()) {
+            Status::Answered
+        } else {
+            Status::Undecided
+        }
+    }
+
+    fn fields(&self) -> Value {
+        let row = |row: &SweepRow| {
+            let exponents: Value = row.exponents.iter().copied().map(estimate).collect();
+            json!({"value": row.value, "entropy": row.entropy.map(estimate), "exponents": exponents, "warnings": row.warnings})
+        };
+        let status = if self.status() == Status::Answered { "estimate" } else { "unknown" };
+        json!({"status": status, "parameter": self.parameter, "rows": self.rows.iter().map(row).collect::<Value>()})
+    }
+
+    fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{title}: what orbits do (estimates ± errors)\n")?;
+        writeln!(f, "{:12}{:28}{:28}λ2", self.parameter, "entropy", "λ1")?;
+        for row in &self.rows {
+            let numbers =
+                row.entropy.iter().chain(&row.exponents).map(|own| format!("{:27} ", own.to_string())).join("");
+            writeln!(
+                f,
+                "{}",
+                format!("{:11} {numbers}{}", (row.value as f32).to_string(), row.warnings.join("; ")).trim_end()
+            )?;
+        }
+        Ok(())
+    }
+}
