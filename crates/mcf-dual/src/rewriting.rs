@@ -5,10 +5,13 @@
 //! again. For d = 1 and unimodular steps the vertices are finitely many, since a rational wall lies inside finitely many
 //! Farey intervals. The graph then covers Farey's.
 
+use itertools::Itertools;
+use mcf_core::Matrix;
 use mcf_core::graph::win_lose::{self, contest_matrix};
 use mcf_core::rule::moves::{Phase, Position};
 use mcf_core::{Cone, Label, Limits, Rule, System, Undecided, VertexId};
 use mcf_exact::cone::{Side, side};
+use mcf_exact::vector::{Vector, dot};
 use mcf_exact::{matrix, vector};
 use rustc_hash::FxHashMap;
 
@@ -16,6 +19,9 @@ use rustc_hash::FxHashMap;
 const MAX_MOVES: [usize; 2] = [200_000, 2_500];
 /// Simplices whose rays have grown by this many bits do not come back.
 const MAX_GROWTH: u64 = 16;
+
+/// The most Farey intervals of a domain.
+const MAX_INTERVALS: usize = 200;
 
 struct Cutter<'a> {
     rule: &'a Rule,
@@ -50,6 +56,35 @@ impl Cutter<'_> {
     }
 }
 
+/// The cone itself if it is a simplex. An interval is cut into Farey's, which unimodular steps send to others of them.
+fn simplices(cone: &Cone) -> Result<Vec<Matrix>, Undecided> {
+    let refused = || Undecided::new("the domain was not cut into simplices");
+    let rays = cone.rays();
+    if rays.len() != rays[0].len() {
+        return Err(refused());
+    }
+    let whole = matrix::from_columns(rays);
+    if rays.len() > 2 || whole.determinant().abs().is_one() {
+        return Ok(vec![whole]);
+    }
+    let axes = [vector::unit(2, 0), vector::unit(2, 1)].map(|axis| [vector::negated(&axis), axis]);
+    let mut open = axes[0].iter().cloned().cartesian_product(axes[1].clone()).collect_vec();
+    let mut inside = Vec::new();
+    while let Some((a, b)) = open.pop() {
+        let is_beyond = |facet: &Vector| !dot(facet, &a).is_positive() && !dot(facet, &b).is_positive();
+        if cone.contains(&a) && cone.contains(&b) {
+            inside.push(matrix::from_columns(&[a, b]));
+        } else if !cone.facets().iter().any(is_beyond) {
+            let mediant = vector::total(2, [&a, &b]);
+            if inside.len() + open.len() > MAX_INTERVALS || mediant.iter().any(|entry| entry.bits() > MAX_GROWTH) {
+                return Err(refused());
+            }
+            open.extend([(a, mediant.clone()), (mediant, b)]);
+        }
+    }
+    Ok(inside)
+}
+
 /// A win-lose graph with a position in `rule` for each vertex.
 pub(crate) fn win_lose_graph(rule: &Rule, limits: &Limits) -> Result<System, Undecided> {
     let n = rule.coordinates();
@@ -62,9 +97,13 @@ pub(crate) fn win_lose_graph(rule: &Rule, limits: &Limits) -> Result<System, Und
         moves_left: MAX_MOVES[usize::from(n > 2)],
         max_bits: MAX_GROWTH + 2 * own_bits.unwrap_or(0),
     };
-    let mut vertices =
-        vec![cutter.settle(Position { phase: Phase::Between, chart: matrix::from_columns(rule.cone().rays()) })?];
-    let mut known: FxHashMap<Position, usize> = [(vertices[0].0.clone(), 0)].into_iter().collect();
+    let (mut vertices, mut known) = (Vec::new(), FxHashMap::<Position, usize>::default());
+    for chart in simplices(&rule.cone())? {
+        let start = cutter.settle(Position { phase: Phase::Between, chart })?;
+        if *known.entry(start.0.clone()).or_insert(vertices.len()) == vertices.len() {
+            vertices.push(start);
+        }
+    }
     let (mut edges, mut source) = (Vec::new(), 0);
     while let Some((position, rivals)) = vertices.get(source).cloned() {
         for loser in rivals {

@@ -105,6 +105,10 @@ impl Rule {
     }
 
     fn after_linear_part(&self, acting: &Branch, branch: usize, stage: usize, case: usize) -> Phase {
+        // The signs of a map's denominator then share their subtractions, whose pasts fill intervals only together.
+        let goes_on_alike = |other: &Branch| (&other.reductions, &other.stages) == (&acting.reductions, &acting.stages);
+        let shared = (stage == 0 && self.domain.is_some()).then(|| self.branches.iter().position(goes_on_alike));
+        let branch = shared.flatten().unwrap_or(branch);
         if acting.reductions.is_empty() {
             self.after_stage(branch, stage)
         } else {
