@@ -199,10 +199,25 @@ impl Integrator<'_> {
         let unseen = |&&t: &&f64| (t - singular) / (borders[borders.len().saturating_sub(4)] - singular);
         let hidden = self.curve.breaks().iter().filter(|t| (1e-9..1.0).contains(&unseen(t)));
         let jump = |&t: &f64| (self.curve.at(t + 1e-13) / self.curve.at(t - 1e-13) - 1.0).abs().min(1.0) * unseen(&&t);
-        let limit = extrapolated(&sums[1..], tail);
+        let limit = best_limit(sums[1..].to_vec(), tail);
         let error = total.error + limit.error + 8.0 * tail * hidden.map(jump).sum::<f64>();
         Ok(Integral { value: limit.value, size: total.size + tail, error })
     }
+}
+
+/// Most functions leave the ratios ½, ¼, ⅛ and so on, each twice if there is a logarithm. Taking out one that is known costs
+/// half as many sums as it does in Wynn's table, and does no harm where it is absent.
+fn best_limit(mut sums: Vec<f64>, tail: f64) -> Estimate {
+    let mut best = extrapolated(&sums, tail);
+    for removed in 0..sums.len().saturating_sub(5).min(8) {
+        let ratio = libm::ldexp(1.0, -1 - removed as i32 / 2);
+        sums = sums.iter().tuple_windows().map(|(a, b)| (b - ratio * a) / (1.0 - ratio)).collect();
+        let own = extrapolated(&sums, tail).at_least(1e-12 * sums[0].abs());
+        if own.error < best.error && (own.value - best.value).abs() <= best.error {
+            best = own;
+        }
+    }
+    best
 }
 
 /// The limit of partial sums whose rest is at most about `tail`: the column of Wynn's table whose last entries agree best.
