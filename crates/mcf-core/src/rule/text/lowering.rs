@@ -91,6 +91,20 @@ fn pruned(tests: &[Test], known: &[Vector], length: usize) -> Option<Vec<Test>> 
     region.is_solid().then_some(kept)
 }
 
+/// Whether some point with positive coordinates passes `tests`, if only at a tie.
+fn can_hold(tests: &[Test], known: &[Vector], length: usize) -> bool {
+    let closed = known.iter().cloned().chain(tests.iter().map(|test| test.form.direction(length)));
+    let mut region = DoubleDescription::of(length, (0..length).map(|i| vector::unit(length, i)));
+    if tests.iter().any(|test| test.form.as_number().is_some())
+        || !{ closed }.all(|cut| region.cut_within(cut, MAX_RAYS).is_some())
+    {
+        return false;
+    }
+    let inner = vector::total(length, region.rays());
+    let passes = |test: &Test| !test.strict || vector::dot(&test.form.direction(length), &inner).is_positive();
+    inner.iter().all(Int::is_positive) && tests.iter().all(passes)
+}
+
 /// A choice of one case from each list, wherever their conditions and those of a start can hold together.
 fn combinations(
     starts: Alternatives,
@@ -98,28 +112,41 @@ fn combinations(
     known: &[Vector],
     length: usize,
 ) -> Result<Vec<Combination>, Error> {
-    let mut found: Vec<Combination> = starts.into_iter().map(|tests| (tests, Vec::new())).collect();
-    if found.len() > 1 {
-        found.retain(|(tests, _)| pruned(tests, known, length).is_some());
-    }
-    for cases in lists {
-        for (tests, mut values) in std::mem::take(&mut found) {
-            if let [only] = cases
-                && only.tests.is_empty()
-            {
-                values.push(only.value.clone());
-                found.push((tests, values));
-                continue;
+    let (mut found, is_only) = (Vec::new(), starts.len() == 1);
+    for start in starts {
+        let is_solid = pruned(&start, known, length).is_some();
+        if !(is_solid || is_only || can_hold(&start, known, length)) {
+            continue;
+        }
+        // Conditions decide ties, so they stay whole. The cases agree where they meet.
+        let given = known.iter().cloned().chain(start.iter().map(|test| test.form.direction(length))).collect_vec();
+        let possible = |tests: Vec<Test>| {
+            if is_solid {
+                return pruned(&tests, &given, length);
             }
-            for case in *cases {
-                if let Some(tests) = pruned(&[tests.as_slice(), &case.tests].concat(), known, length) {
-                    found.push((tests, [values.as_slice(), std::slice::from_ref(&case.value)].concat()));
+            can_hold(&[start.as_slice(), &tests].concat(), known, length).then_some(tests)
+        };
+        let mut own: Vec<Combination> = vec![(Vec::new(), Vec::new())];
+        for cases in lists {
+            for (tests, mut values) in std::mem::take(&mut own) {
+                if let [only] = cases
+                    && only.tests.is_empty()
+                {
+                    values.push(only.value.clone());
+                    own.push((tests, values));
+                    continue;
+                }
+                for case in *cases {
+                    if let Some(tests) = possible([tests.as_slice(), &case.tests].concat()) {
+                        own.push((tests, [values.as_slice(), std::slice::from_ref(&case.value)].concat()));
+                    }
+                }
+                if found.len() + own.len() > MAX_BRANCHES {
+                    return Err(Error::new(format!("more than {MAX_BRANCHES} cases, which is the limit")));
                 }
             }
-            if found.len() > MAX_BRANCHES {
-                return Err(Error::new(format!("more than {MAX_BRANCHES} cases, which is the limit")));
-            }
         }
+        found.extend(own.into_iter().map(|(tests, values)| ([start.as_slice(), &tests].concat(), values)));
     }
     Ok(found)
 }
