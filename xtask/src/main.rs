@@ -1,6 +1,7 @@
 //! Tasks for maintainers: `cargo xtask TASK`.
 
 mod compare;
+mod differential;
 mod install;
 mod pages;
 mod programs;
@@ -16,6 +17,7 @@ const USAGE: &str = "usage: cargo xtask TASK
 
   regenerate [--check]   derive and check every catalogue result; --check writes nothing, and fails on a difference
   convergence            prove each theorem of catalogue/convergence again, which takes some minutes
+  differential N [SEED]  hold the claims about N random rules and maps against a plain interpreter
   compare [--venv DIR]   test and measure beside badic and slabbe, which are set up in DIR (default: target/peers)
   install [rust|python]  install from git and from the packages, and use each as a stranger would";
 
@@ -27,6 +29,11 @@ fn main() -> Result<()> {
         ["compare"] => compare::run(&programs::root().join("target/peers")),
         ["compare", "--venv", folder] => compare::run(Path::new(folder)),
         ["convergence"] => theorems::prove(),
+        ["differential", count] => differential::run(0..count.parse()?),
+        ["differential", count, first] => {
+            let first: u64 = first.parse()?;
+            differential::run(first..first.saturating_add(count.parse()?))
+        }
         ["install"] => install::rust().and_then(|()| install::python()),
         ["install", "rust"] => install::rust(),
         ["install", "python"] => install::python(),

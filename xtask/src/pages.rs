@@ -86,7 +86,7 @@ fn exponents_row(Case { d, report, .. }: &Case) -> String {
         report
             .convergence
             .as_ref()
-            .map_or("not tried", |found| if found.theta().is_some() { "proved" } else { "unknown" })
+            .map_or("not tried", |found| if found.is_proved() { "proved" } else { "unknown" })
             .to_owned(),
     ];
     format!("| {d} | {} |\n", cells.join(" | "))
