@@ -6,6 +6,8 @@
 
 use itertools::Itertools;
 use mcf_core::density::integrability::has_finite_mass;
+use mcf_core::graph::components::entering;
+use mcf_core::graph::passages::gate_vertices;
 use mcf_core::{Cone, Edge, Int, Limits, Rational, Sum, System, Undecided, VertexId};
 use mcf_exact::triangulation::triangulate;
 use mcf_exact::vector::{self, Vector};
@@ -40,6 +42,47 @@ impl Heights {
             }
         }
         heights
+    }
+
+    /// One coordinate at every gate, and from there backwards, if the logarithm is then 0 on all but the first edge of each
+    /// step. That coordinate is the step's modulus. It spares many gates the values between them, which are sums over digits.
+    pub(crate) fn of_moduli(system: &System, component: &[VertexId]) -> Option<Heights> {
+        const FEW_GATES: usize = 6;
+        let gates = gate_vertices(system, component).ok().filter(|gates| gates.len() > FEW_GATES)?;
+        let n = system.coordinates();
+        let backwards = |unit: Vector| {
+            let (mut heights, mut known) = (Heights::plain(system), gates.clone());
+            gates.iter().for_each(|gate| heights.0[gate.index()] = (unit.clone(), Int::ONE));
+            let mut pending = gates.clone();
+            while let Some(vertex) = pending.pop() {
+                for edge in entering(system, component, vertex).map(|edge| system.edge(edge)) {
+                    if !known.contains(&edge.source()) {
+                        let ((form, divisor), volume) = (&heights.0[vertex.index()], edge.volume());
+                        let earlier =
+                            (edge.scaled_inverse().apply_transposed(form), divisor * &volume.pow(n as u32 - 1));
+                        heights.0[edge.source().index()] = earlier;
+                        known.push(edge.source());
+                        pending.push(edge.source());
+                    }
+                    (gates.contains(&edge.source()) || heights.is_level(edge)).then_some(())?;
+                }
+            }
+            Some(heights)
+        };
+        let is_positive =
+            |&i: &usize| gates.iter().flat_map(|&gate| system.cone(gate).rays()).all(|ray| ray[i].is_positive());
+        (0..n).filter(|i| n > 2 && is_positive(i)).find_map(|i| backwards(vector::unit(n, i)))
+    }
+
+    /// Whether the logarithm is 0 along `edge`.
+    fn is_level(&self, edge: &Edge) -> bool {
+        let reduced = |(form, divisor): &(Vector, Int)| {
+            (
+                vector::primitive(form.clone()),
+                Rational::new(vector::content(form).pow(form.len() as u32), divisor.clone()),
+            )
+        };
+        reduced(&self.before(edge)) == reduced(&self.0[edge.target().index()])
     }
 
     fn before(&self, edge: &Edge) -> (Vector, Int) {
@@ -94,11 +137,16 @@ impl Heights {
         limits: &Limits,
     ) -> Result<Estimate, Undecided> {
         let (before, after, n) = (self.before(edge), &self.0[edge.target().index()], edge.matrix().size() as f64);
-        if before == *after {
+        if self.is_level(edge) {
             return Ok(Estimate::default());
         }
         let factor = libm::pow(Rational::new(after.1.clone(), before.1.clone()).to_f64(), 1.0 / n);
         poles.extend([before.0.clone(), after.0.clone()]);
+        // Panels close in on a peak, and so on the pole of the logarithm where a modulus vanishes.
+        if cone.rays().iter().any(|ray| vector::dot(&after.0, ray).is_zero()) {
+            let [steep, level] = [&after.0, &before.0].map(|form| vector::primitive(form.clone()));
+            poles.push(vector::combination(&Int::from(1 << 24), &steep, &Int::ONE, &level));
+        }
         let on_simplex = |simplex: &Simplex| {
             let (above, below, density) = (simplex.form(&before.0), simplex.form(&after.0), arriving(simplex));
             move |weights: &[f64]| {

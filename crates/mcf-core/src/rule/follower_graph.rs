@@ -6,12 +6,16 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::moves::Pace;
 use super::moves::{Move, Phase, Position};
 use crate::graph::components::mark_ancestors;
+use crate::graph::components::total_components;
 use crate::graph::matrices::{self, MatrixEdge};
+use crate::graph::passages::gate_vertices;
+use crate::graph::refinement;
 use mcf_exact::matrix;
 
 use crate::{Cone, Gate, Int, Limits, Matrix, Rule, System, Undecided, VertexId};
@@ -51,18 +55,32 @@ impl Rule {
         if self.is_rounded() {
             return Err(Undecided::new(ROUNDED));
         }
-        let by_units = self.followers(Pace::Units, limits);
+        let by_units = self.followers(Pace::Units, &[], limits);
         if by_units.as_ref().is_ok_and(|found| found.is_whole) || !self.has_several_digits() {
             return by_units.map(|found| found.graph);
         }
-        match self.followers(Pace::WholeSteps, limits) {
+        match self.followers(Pace::WholeSteps, &[], limits) {
             Ok(found) if found.is_whole => Ok(found.graph),
             Err(why) if why.timed_out() => Err(why),
             _ => by_units.map(|found| found.graph),
         }
     }
 
-    fn followers(&self, pace: Pace, limits: &Limits) -> Result<Followers, Undecided> {
+    /// The one closed component of this rule's `graph`, with gates that do not overlap. A step is then one path, and not one
+    /// from each image cone that holds its point, so a sum over the steps has that many times fewer terms. `None` if the
+    /// cells of the gates are no Markov partition.
+    pub fn on_partition(&self, graph: &System, limits: &Limits) -> Option<System> {
+        let [component] = &total_components(graph)[..] else { return None };
+        let gates = gate_vertices(graph, component).ok().filter(|gates| gates.len() > 1)?;
+        let cells = refinement::cells(&gates.iter().map(|&gate| graph.cone(gate)).collect_vec())?;
+        let paces = [Pace::WholeSteps, Pace::Units].into_iter().skip(usize::from(!self.has_several_digits()));
+        let found =
+            paces.filter_map(|pace| self.followers(pace, &cells, limits).ok()).find(|found| found.is_whole)?.graph;
+        (found.holes().is_empty() && found.closed_components().len() == 1).then_some(found)
+    }
+
+    /// With `cells`, those are the only cones between two steps.
+    fn followers(&self, pace: Pace, cells: &[Cone], limits: &Limits) -> Result<Followers, Undecided> {
         let not_markov = |found: usize| {
             Undecided::new(format!(
                 "the rule is not Markov within the limit: {found} image cones were found, and more keep coming"
@@ -72,8 +90,9 @@ impl Rule {
             self.branches.iter().flat_map(|branch| &branch.conditions).flat_map(|test| test.form.coefficients());
         let entries = forms.chain(self.branches.iter().flat_map(|branch| branch.matrix.entries()));
         let max_bits = MAX_GROWTH + 2 * entries.map(Int::bits).max().unwrap_or(0);
-        let mut followers: Vec<Follower> = vec![(Phase::Between, self.cone())];
-        let mut known: FxHashMap<Follower, usize> = [(followers[0].clone(), 0)].into_iter().collect();
+        let first = if cells.is_empty() { vec![self.cone()] } else { cells.to_vec() };
+        let mut followers: Vec<Follower> = first.into_iter().map(|cone| (Phase::Between, cone)).collect();
+        let mut known: FxHashMap<Follower, usize> = followers.iter().cloned().zip(0..).collect();
         let mut edges: Vec<MatrixEdge> = Vec::new();
         let mut source = 0;
         'growth: while let Some(follower) = followers.get(source) {
@@ -92,6 +111,15 @@ impl Rule {
                 let grown = image.facets().iter().flatten().any(|entry| entry.bits() > max_bits);
                 if grown || followers.len() > MAX_FOLLOWERS || edges.len() > MAX_EDGES {
                     break 'growth;
+                }
+                if phase == Phase::Between && !cells.is_empty() {
+                    for cell in cells.iter().positions(|cell| image.contains(&cell.centre())) {
+                        if !cells[cell].rays().iter().all(|ray| image.contains(ray)) {
+                            return Err(Undecided::new("the image of a cell cuts another"));
+                        }
+                        edges.push((VertexId::new(source), backward.clone(), VertexId::new(cell)));
+                    }
+                    continue;
                 }
                 let target = *known.entry((phase, image)).or_insert_with_key(|follower| {
                     followers.push(follower.clone());

@@ -52,6 +52,10 @@ pub(super) fn moves(branch: &Branch, region: &Cone, again: Phase) -> Option<Vec<
     let Some(direction) = unbounded.iter().max_by_key(|ray| vector::size(ray)) else {
         return cells(branch, modulus, region, again);
     };
+    if let Some(wall) = wall_beyond_corners(branch, modulus, region, &unbounded) {
+        let halves = cone::split(region.clone(), &wall)?;
+        return Some([halves.0, halves.1].into_iter().flatten().map(stay).collect());
+    }
     // Within one orthant an edge is often along an axis, and the cut beside it is then a wall of the grid.
     for reduction in &branch.reductions {
         let signs = || unbounded.iter().map(|ray| &ray[reduction.coordinate]);
@@ -73,6 +77,24 @@ pub(super) fn moves(branch: &Branch, region: &Cone, again: Phase) -> Option<Vec<
     }
     moves.push(Move { cone: translate, forward: matrix::primitive(forward), next: again });
     Some(moves)
+}
+
+/// A wall of the grid that cuts off every corner, unless the region begins at one. The translates of any other near side
+/// would cut cells in two, and each half would be an image cone.
+fn wall_beyond_corners(branch: &Branch, modulus: &[Int], region: &Cone, unbounded: &[&Vector]) -> Option<Vector> {
+    let units = branch.reductions.iter().map(|reduction| vector::unit(modulus.len(), reduction.coordinate));
+    let outward = units.flat_map(|unit| [vector::negated(&unit), unit]);
+    let wall = |value: Vector| {
+        let corners = region.rays().iter().filter(|ray| !dot(modulus, ray).is_zero());
+        let furthest = corners.map(|ray| -&(-&dot(&value, ray)).div_floor(&dot(modulus, ray))).max()?;
+        Some(vector::primitive(vector::combination(&Int::ONE, &value, &-&furthest, modulus)))
+    };
+    let walls = outward
+        .filter(|value| unbounded.iter().all(|ray| dot(value, ray).is_positive()))
+        .filter_map(wall)
+        .collect_vec();
+    let cuts = |wall: &Vector| region.rays().iter().any(|ray| dot(wall, ray).is_negative());
+    walls.iter().all(cuts).then(|| walls.first().cloned()).flatten()
 }
 
 /// A bounded region by its quotients.

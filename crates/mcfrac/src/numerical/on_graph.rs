@@ -21,6 +21,8 @@ use crate::{Algorithm, Estimate, Point};
 /// The most coordinates for polynomials on simplices, and the most closed components.
 const MAX_POLYNOMIAL_COORDINATES: usize = 5;
 const MAX_COMPONENTS: usize = 24;
+/// With more image cones, their common refinement is the smaller graph.
+const FEW_GATES: usize = 6;
 
 /// One closed component that is proved ergodic, or on which orbits agree.
 pub(crate) struct Part {
@@ -124,6 +126,14 @@ impl OnGraph {
             && let Ok(own) = algorithm.own_graph()
         {
             graph = own;
+        }
+        if let Some(rule) =
+            algorithm.own_rule().filter(|_| on_rule && algorithm.dim() == 2 && algorithm.given_graph().is_none())
+            && graph.gates().len() > FEW_GATES
+            && let Some(disjoint) =
+                rule.on_partition(&graph, limits).filter(|own| own.gates().len() < 2 * graph.gates().len())
+        {
+            graph = Graph::Derived(Arc::new(disjoint));
         }
         let mut closed = total_components(&graph);
         if closed.is_empty() {
