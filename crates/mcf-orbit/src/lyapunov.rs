@@ -25,6 +25,7 @@ pub struct Lyapunov {
     count: usize,
     finite: Option<bool>,
     unimodular: bool,
+    by_volumes: bool,
 }
 
 /// Where orbits run.
@@ -43,6 +44,8 @@ pub enum Ground<'a> {
 pub struct Spectrum {
     /// λ₁, λ₂, …, largest first.
     pub exponents: Vec<Estimate>,
+    /// The rate at which the point itself shrinks. It is the first exponent if the map expands in every direction.
+    pub of_point: Estimate,
     /// 1 − λ₂/λ₁, the exponent of approximation. Its error is infinite where `ratios` is empty.
     pub approximation: Estimate,
     /// λ₂/λ₁, λ₃/λ₁, …; none if λ₁ is not seen to be above 0.
@@ -67,7 +70,7 @@ pub struct Behaviour {
 
 impl Default for Lyapunov {
     fn default() -> Lyapunov {
-        Lyapunov { steps: 100_000_000, seed: 0, count: 2, finite: None, unimodular: false }
+        Lyapunov { steps: 100_000_000, seed: 0, count: 2, finite: None, unimodular: false, by_volumes: false }
     }
 }
 
@@ -107,6 +110,11 @@ impl Lyapunov {
         Lyapunov { unimodular: true, ..self }
     }
 
+    /// The same, and the map need only expand volumes, not every direction.
+    pub fn by_volumes(self) -> Lyapunov {
+        Lyapunov { by_volumes: true, ..self.unimodular() }
+    }
+
     /// Runs the orbits. Memory does not depend on the number of steps.
     ///
     /// # Errors
@@ -143,7 +151,9 @@ impl Lyapunov {
         let early = behaviours::of_warm_up(&warm);
         let early_groups = behaviours::groups(&early);
         if early_groups.as_ref().is_none_or(|groups| groups.len() == 1) {
-            match (warm_up::objection(&warm), self.finite) {
+            let objection =
+                if self.by_volumes { warm_up::objection_to_volumes(&warm) } else { warm_up::objection(&warm) };
+            match (objection, self.finite) {
                 (Some(collapse @ NoEstimate::Collapse(_)), _) => return Err(collapse),
                 (_, Some(false)) if per_step => return Err(NoEstimate::InfiniteMass),
                 (Some(objection), None) if per_step => return Err(objection),
@@ -238,5 +248,5 @@ fn spectrum(dynamics: &Dynamics, mut orbits: Vec<Growth>, restarts: u64) -> Resu
     }
     let approximation =
         ratios.first().map_or(Estimate::new(1.0, f64::INFINITY), |ratio| Estimate::new(1.0 - ratio.value, ratio.error));
-    Ok(Spectrum { exponents, approximation, ratios, steps, orbits: orbits.len(), restarts })
+    Ok(Spectrum { exponents, of_point: per_step(0), approximation, ratios, steps, orbits: orbits.len(), restarts })
 }

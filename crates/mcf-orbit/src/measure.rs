@@ -174,7 +174,8 @@ impl<F: Fn(VertexId, &[f64]) -> f64 + Sync> Measure for ByValues<'_, F> {
         regions: &[Region],
         limits: &Limits,
     ) -> Result<(Estimate, Vec<Estimate>), Undecided> {
-        let (system, heights, mass) = (self.system, Heights::carried(self.system), self.mass(section, limits)?);
+        let (system, mass) = (self.system, self.mass(section, limits)?);
+        let heights = Heights::of_moduli(system, self.component).unwrap_or_else(|| Heights::carried(system));
         let along = |&edge: &mcf_core::EdgeId| {
             let edge = system.edge(edge);
             let (matrix, volume) = (&crate::float::Rows::of(edge.matrix(), 1.0), edge.volume().to_f64());

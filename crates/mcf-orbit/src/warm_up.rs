@@ -42,6 +42,9 @@ pub enum NoEstimate {
         "the map shrinks volumes along its orbits, which fall into a sink or onto a thinner set: they follow no density"
     )]
     Sink,
+    /// The visits of orbits have a lower dimension than the domain.
+    #[error("orbits keep to a thinner set, of a dimension near {0:.1}, so the measure that they follow has no density")]
+    Singular(f64),
     /// Along its orbits the map shrinks some direction.
     #[error(
         "the map does not expand in every direction, so its orbits may keep to a thinner set, which has no density"
@@ -127,6 +130,15 @@ fn share(warm: &[Warm], test: impl Fn(&Growth) -> bool) -> f64 {
 /// Whether a stretch of an orbit has not contracted.
 pub(crate) fn is_stalled(growth: &Growth) -> bool {
     growth.logs[0] - growth.logs[1] < 8.0
+}
+
+/// What it says against a density, for matrices of determinant ±1. A map that expands volumes may have one even where it
+/// shrinks a direction, as long as it does not keep one.
+pub(crate) fn objection_to_volumes(warm: &[Warm]) -> Option<NoEstimate> {
+    let n = warm[0].block.dynamics.n as f64;
+    let expands = share(warm, |growth| n * growth.logs[0] < 8.0) <= MAX_STALLED
+        && share(warm, |growth| (growth.logs[0] - growth.logs[1]).abs() < 8.0) < 0.6;
+    objection(warm).filter(|why| !expands || matches!(why, NoEstimate::Collapse(_)))
 }
 
 /// What the warm-up says against time averages, if anything.

@@ -45,13 +45,14 @@ pub struct CarriedCone<'a> {
     /// The share of the values that has to reach the tolerance.
     quorum: f64,
     effort: f64,
+    horizon: Option<u64>,
 }
 
 struct Run<const N: usize, S> {
     state: State<N, S>,
     random: Random,
-    /// The steps that are still not to be counted.
-    waiting: u64,
+    /// The steps since the last start.
+    age: u64,
     sums: Vec<[f64; LANES]>,
     count: f64,
     /// The mean point of each round. Runs that keep apart follow different measures.
@@ -67,6 +68,8 @@ struct Chain<const N: usize, S> {
     points: Vec<[[f64; LANES]; N]>,
     /// Many points are evaluated only at one step in this many.
     stride: u64,
+    /// The steps after a start that are not counted, and those after which the chain starts again.
+    span: [u64; 2],
 }
 
 struct Stretch<'a, const N: usize, S> {
@@ -113,10 +116,8 @@ impl<const N: usize, S: Shape<N>> pulp::WithSimd for Stretch<'_, N, S> {
         for _ in 0..steps {
             let (volume, x) = run.state.cone.sample(&mut || run.random.uniform());
             let is_sound = volume > 1e-200 && volume < 1e200;
-            skipped += 1;
-            if run.waiting > 0 {
-                run.waiting -= 1;
-            } else if is_sound && skipped >= chain.stride {
+            (skipped, run.age) = (skipped + 1, run.age + 1);
+            if run.age > chain.span[0] && is_sound && skipped >= chain.stride {
                 facets.clear();
                 run.state.cone.facets(&mut facets);
                 chain.tally(run, &facets, volume);
@@ -124,7 +125,9 @@ impl<const N: usize, S: Shape<N>> pulp::WithSimd for Stretch<'_, N, S> {
                 (centre, skipped) = (std::array::from_fn(|i| centre[i] + x[i] * size), 0);
             }
             if !is_sound || chain.steps.take(&mut run.state, x).is_none() {
-                (run.state, run.waiting, run.restarts) = (chain.start(), BURN_IN, run.restarts + 1);
+                (run.state, run.age, run.restarts) = (chain.start(), 0, run.restarts + 1);
+            } else if run.age >= chain.span[1] {
+                (run.state, run.age) = (chain.start(), 0);
             }
         }
         run.centres.push(centre);
@@ -134,7 +137,14 @@ impl<const N: usize, S: Shape<N>> pulp::WithSimd for Stretch<'_, N, S> {
 impl<'a> CarriedCone<'a> {
     /// A chain that runs until its values have this relative error, or its budget of work is spent.
     pub fn new(rule: &'a Rule, tolerance: f64, seed: u64) -> CarriedCone<'a> {
-        CarriedCone { rule, tolerance, seed, quorum: 1.0, effort: 1.0 }
+        CarriedCone { rule, tolerance, seed, quorum: 1.0, effort: 1.0, horizon: None }
+    }
+
+    /// For a map that shrinks a direction, and with it the cones. The chain starts again from the whole cone after so many
+    /// steps, and counts their second half. The gap to a chain with half that horizon is added to the error.
+    #[must_use]
+    pub fn forgetting_after(self, horizon: u64) -> CarriedCone<'a> {
+        CarriedCone { horizon: Some(horizon.max(8)), ..self }
     }
 
     /// For a picture: nine values in ten have to reach the tolerance, within a smaller budget.
@@ -149,6 +159,23 @@ impl<'a> CarriedCone<'a> {
     /// # Errors
     /// For d > 5, if the runs keep apart, and if the cones shrink until doubles lose them.
     pub fn values(&self, points: &[Point], limits: &Limits) -> Result<Vec<Estimate>, NoEstimate> {
+        let Some(horizon) = self.horizon else { return self.plain_values(points, limits) };
+        let [short, long] = [horizon / 2, horizon].map(|own| CarriedCone {
+            horizon: Some(own),
+            tolerance: self.tolerance / 2.0,
+            effort: self.effort / 2.0,
+            ..*self
+        });
+        let half = limits.remaining().into_iter().fold(limits.clone(), |limits, left| limits.with_timeout(left / 2));
+        let (short, long) = (short.plain_values(points, &half)?, long.plain_values(points, limits)?);
+        Ok(long
+            .iter()
+            .zip(short)
+            .map(|(long, short)| Estimate::new(long.value, long.error + (long.value - short.value).abs()))
+            .collect())
+    }
+
+    fn plain_values(&self, points: &[Point], limits: &Limits) -> Result<Vec<Estimate>, NoEstimate> {
         match self.rule.coordinates() {
             2 => self.run::<2, Polytope<2>>(points, 2.0, limits),
             3 => self.run::<3, Polygon>(points, 1.0, limits),
@@ -177,6 +204,7 @@ impl<'a> CarriedCone<'a> {
             height,
             stride: (groups.len() as u64 / 8).clamp(1, 15) | 1,
             points: groups,
+            span: self.horizon.map_or([BURN_IN, u64::MAX], |horizon| [horizon / 2, horizon]),
         }
     }
 
@@ -192,7 +220,7 @@ impl<'a> CarriedCone<'a> {
         let start = |_| Run {
             state: chain.start(),
             random: Random::new(seeds.bits(), 0),
-            waiting: BURN_IN,
+            age: 0,
             sums: vec![[0.0; LANES]; chain.points.len()],
             count: 0.0,
             centres: Vec::new(),
@@ -215,7 +243,7 @@ impl<'a> CarriedCone<'a> {
                 finished.clone()?;
             }
             done += round;
-            if runs.iter().map(|run| run.restarts).sum::<u64>() > 2 + done * RUNS as u64 / (100 * BURN_IN) {
+            if runs.iter().map(|run| run.restarts).sum::<u64>() > 2 + done * RUNS as u64 / (100 * chain.span[0]) {
                 return Err(NoEstimate::Thin);
             }
             let values = estimates(chain, &runs, points.len());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use mcf_core::{Cone, Int, Limits, Point, Rule, Undecided, VertexId};
 use mcf_exact::vector::to_f64;
+use mcf_orbit::Sampling;
 use mcf_orbit::means::along_orbits;
 use mcf_orbit::{CarriedCone, Estimate, Ground, Lyapunov, NoEstimate, Shares, Spectrum, Statistics, averages_of_rule};
 use mcf_transfer::Tower;
@@ -39,11 +40,37 @@ pub(crate) fn entropy_of_orbits(
     seed: u64,
     limits: &Limits,
 ) -> Result<(Estimate, Vec<Estimate>), Undecided> {
-    let spectrum = one_behaviour(&first_look().steps(steps).seed(seed), Ground::Rule(rule, &rule.cone()), limits)
-        .map_err(no_density)?;
-    let exponents =
-        spectrum.exponents.iter().map(|own| Estimate::new(own.value, STANDARD_ERRORS * own.error)).collect_vec();
-    Ok((exponents[0].scaled(rule.coordinates() as f64), exponents))
+    let spectrum = by_volumes(rule, steps, seed, limits)?;
+    let widened = |own: &Estimate| Estimate::new(own.value, STANDARD_ERRORS * own.error);
+    Ok((
+        widened(&spectrum.of_point).scaled(rule.coordinates() as f64),
+        spectrum.exponents.iter().map(widened).collect(),
+    ))
+}
+
+fn by_volumes(rule: &Rule, steps: u64, seed: u64, limits: &Limits) -> Result<Spectrum, Undecided> {
+    one_behaviour(&first_look().by_volumes().steps(steps).seed(seed), Ground::Rule(rule, &rule.cone()), limits)
+        .map_err(no_density)
+}
+
+/// The horizon of the chain for a map that expands volumes but not every direction: in that time a cone gets about e⁶ times
+/// thinner. The branches of such a map may still overlap enough for a density. That is seen from the entropy of the visits
+/// to a grid, which then grows like the logarithm of the number of its cells.
+fn horizon(rule: &Rule, limits: &Limits) -> Result<u64, Undecided> {
+    let (spectrum, d) = (by_volumes(rule, STEPS[0] as u64, 0, limits)?, rule.coordinates() - 1);
+    let bins = *[1_000, 48, 12].get(d - 1).ok_or_else(|| no_density(NoEstimate::Thin))?;
+    let entropy = |bins: usize| {
+        let found =
+            Sampling::new().steps(4_000_000).bins(bins).histogram(&rule.clone().into(), limits).map_err(no_density)?;
+        let plain: f64 = found.cells.iter().map(|cell| -cell.frequency.value * libm::log(cell.frequency.value)).sum();
+        // Miller's correction for a finite sample.
+        Ok::<_, Undecided>(plain + found.cells.len() as f64 / 2.0 / found.steps as f64)
+    };
+    let dimension = (entropy(4 * bins)? - entropy(bins)?) / libm::log(4.0);
+    if dimension < 0.96 * d as f64 {
+        return Err(no_density(NoEstimate::Singular(dimension)));
+    }
+    Ok((6.0 / (spectrum.exponents[0].value - spectrum.of_point.value)).clamp(40.0, 200.0) as u64)
 }
 
 /// The tower to nearly all digits where that is within its limits, and else to `tolerance`.
@@ -59,14 +86,19 @@ pub(super) fn tower(rule: &Rule, mass: Mass, tolerance: f64, limits: &Limits) ->
 }
 
 pub(super) fn density(rule: &Rule, tolerance: f64, limits: &Limits) -> Result<Arc<dyn Numerical>, Undecided> {
-    one_behaviour(&first_look(), Ground::Rule(rule, &rule.cone()), limits).map_err(no_density)?;
+    match one_behaviour(&first_look(), Ground::Rule(rule, &rule.cone()), limits) {
+        Err(NoEstimate::Thin | NoEstimate::Lingering(_)) if rule.coordinates() > 2 => {
+            return Ok(Arc::new(Carried(rule.clone(), Some(horizon(rule, limits)?))));
+        }
+        looked => looked.map_err(no_density)?,
+    };
     if rule.coordinates() == 2
         && let Ok(found) = tower(rule, Mass::Observed, tolerance, limits)
     {
         return Ok(found);
     }
     limits.advance(0)?;
-    Ok(Arc::new(Carried(rule.clone())))
+    Ok(Arc::new(Carried(rule.clone(), None)))
 }
 
 struct OnTower {
@@ -125,7 +157,8 @@ impl Numerical for OnTower {
     }
 }
 
-struct Carried(Rule);
+/// A rule, with the horizon of its chain if that needs one.
+struct Carried(Rule, Option<u64>);
 
 impl Numerical for Carried {
     fn method(&self) -> &'static str {
@@ -158,17 +191,26 @@ impl Numerical for Carried {
         if points.is_empty() {
             return Ok(Vec::new());
         }
-        let chain = CarriedCone::new(&self.0, goal.tolerance, goal.seed);
-        if goal.picture { chain.for_picture() } else { chain }.values(points, limits).map_err(no_density)
+        let run = |horizon: Option<u64>| {
+            let chain = horizon
+                .into_iter()
+                .fold(CarriedCone::new(&self.0, goal.tolerance, goal.seed), CarriedCone::forgetting_after);
+            if goal.picture { chain.for_picture() } else { chain }.values(points, limits)
+        };
+        match run(self.1) {
+            Err(NoEstimate::Thin) if self.1.is_none() => run(Some(horizon(&self.0, limits)?)),
+            found => found,
+        }
+        .map_err(no_density)
     }
 
     /// Plain orbits are much faster than the chain, and as good for averages.
     fn averages(&self, goal: Goal, limits: &Limits) -> Result<(Statistics, &'static str), Undecided> {
         let (rule, mut steps) = (&self.0, STEPS[0]);
-        let mut entropy = entropy_of_orbits(rule, steps as u64, goal.seed, limits)?.0;
+        let (mut entropy, mut exponents) = entropy_of_orbits(rule, steps as u64, goal.seed, limits)?;
         while !entropy.is_within(goal.tolerance) && steps < STEPS[1] {
             steps = (1.5 * steps * (entropy.error / entropy.value / goal.tolerance).powi(2)).min(STEPS[1]);
-            entropy = entropy_of_orbits(rule, steps as u64, goal.seed, limits)?.0;
+            (entropy, exponents) = entropy_of_orbits(rule, steps as u64, goal.seed, limits)?;
         }
         let measure = |regions: &[Vec<Cone>]| {
             let facets = |cone: &Cone| cone.facets().iter().map(|facet| to_f64(facet)).collect_vec();
@@ -184,26 +226,32 @@ impl Numerical for Carried {
             let shares = shares
                 .into_iter()
                 .map(|share| share.map(|own| own.at_least(3e-6)).map_err(|why| Undecided::new(why.to_string())));
-            Ok(Shares::new(
-                entropy,
-                shares.collect::<Result<_, _>>()?,
-                Some(log_volume(rule, steps as u64, entropy, goal, limits)?),
-            ))
+            Ok(Shares::new(entropy, shares.collect::<Result<_, _>>()?, Some(Estimate::default())))
         };
-        Ok((averages_of_rule(rule, measure)?, "orbits"))
+        let mut averages = averages_of_rule(rule, measure)?;
+        averages.first_exponent = first_exponent(rule, steps as u64, exponents[0], goal, limits)?;
+        Ok((averages, "orbits"))
     }
 }
 
-/// The mean of log |det M|: n·λ₁ at the rule's own scale, less the entropy.
-fn log_volume(rule: &Rule, steps: u64, entropy: Estimate, goal: Goal, limits: &Limits) -> Result<Estimate, Undecided> {
+/// λ₁ at the rule's own scale, from that at the determinant ±1. It is the entropy over n only where every direction expands.
+fn first_exponent(
+    rule: &Rule,
+    steps: u64,
+    unimodular: Estimate,
+    goal: Goal,
+    limits: &Limits,
+) -> Result<Estimate, Undecided> {
     if rule.domain().is_some() {
-        return Ok(Estimate::default());
+        return Ok(unimodular);
     }
     if let Ok(Some(volume)) = rule.solid_branches().map(mcf_core::Branch::volume).all_equal_value() {
-        return Ok((-libm::log(volume.to_f64())).into());
+        return Ok(Estimate::new(
+            unimodular.value - libm::log(volume.to_f64()) / rule.coordinates() as f64,
+            unimodular.error,
+        ));
     }
-    let settings = Lyapunov::new().steps(steps / 4).seed(goal.seed);
+    let settings = Lyapunov::new().steps(steps / 4).seed(goal.seed).finite_mass(Some(true));
     let first = one_behaviour(&settings, Ground::Rule(rule, &rule.cone()), limits).map_err(no_density)?.exponents[0];
-    let n = rule.coordinates() as f64;
-    Ok(Estimate::new(n * first.value - entropy.value, n * STANDARD_ERRORS * first.error))
+    Ok(Estimate::new(first.value, STANDARD_ERRORS * first.error))
 }

@@ -67,7 +67,7 @@ impl Algorithm {
             if let Some(rule) =
                 self.own_rule().filter(|_| self.coverage().is_some_and(|own| own != Coverage::AlmostEveryOrbit))
             {
-                one_behaviour(&first_look(), Ground::Rule(rule, &rule.cone()), limits)?;
+                one_behaviour(&first_look().by_volumes(), Ground::Rule(rule, &rule.cone()), limits)?;
             }
             let values = |x: &[f64], values: &mut [f64]| {
                 values.iter_mut().zip(functions).for_each(|(value, function)| *value = function.value(x))
