@@ -13,7 +13,7 @@ from . import _native
 from ._algorithm import Algorithm
 from ._density import Density, Estimate, Statistics
 from ._errors import DefinitionError, UndecidedError
-from ._functions import algorithm, catalogue, graph, load, matrices, merge, parse, rule, survey, verify
+from ._functions import algorithm, catalogue, graph, load, matrices, merge, parse, rule, survey, transformation, verify
 from ._results import (
     Convergence,
     Domain,
@@ -27,6 +27,7 @@ from ._results import (
     Result,
     Survey,
 )
+from ._sweep import Sweep
 
 __version__: str = _native.VERSION
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "Result",
     "Statistics",
     "Survey",
+    "Sweep",
     "UndecidedError",
     "algorithm",
     "catalogue",
@@ -56,5 +58,6 @@ __all__ = [
     "parse",
     "rule",
     "survey",
+    "transformation",
     "verify",
 ]

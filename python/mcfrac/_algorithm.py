@@ -1,12 +1,15 @@
 """An algorithm, with a method for each question."""
 
+from collections.abc import Iterable
 from typing import Any, Literal
 
-from . import _inputs, _native, _numbers, _points
+from . import _inputs, _native, _numbers, _points, _symbolic
 from ._density import Density, Statistics
 from ._results import Convergence, Domain, Ergodicity, Guess, Labellings, Lyapunov, Orbit, Picture, Report, Result
+from ._sweep import Sweep
 
 Method = Literal["auto", "labelling", "first-return", "extension", "domain"]
+HowToRead = tuple[int | None, str | None, bool, list[tuple[str, str]]]
 MAX_STEPS = 9 * 10**15
 
 
@@ -14,7 +17,9 @@ def _name(vertex: Any) -> str | None:
     return None if vertex is None else _inputs.vertex_name(vertex)
 
 
-def _restored(text: str | None, name: str, how: tuple[int | None, str | None, bool]) -> "Algorithm":
+def _restored(text: str | None, name: str, stored: tuple[Any, ...]) -> "Algorithm":
+    """A pickle may lack the parameters."""
+    how: HowToRead = (stored[0], stored[1], stored[2], stored[3] if len(stored) > 3 else [])
     return Algorithm(_native.Algorithm.named(name, how) if text is None else _native.Algorithm.parse(text, name, how))
 
 
@@ -43,6 +48,11 @@ class Algorithm:
     def dim(self) -> int:
         """The dimension d. There are d + 1 coordinates."""
         return self._native.dim()
+
+    @property
+    def variables(self) -> list[str] | None:
+        """The names of a map's d variables, in which it takes points and gives formulas."""
+        return self._native.variables()
 
     @property
     def warnings(self) -> list[str]:
@@ -111,15 +121,26 @@ class Algorithm:
         return Guess(self._native.guess(str(formula), timeout))
 
     def statistics(
-        self, *, numerical: bool = False, tolerance: float = 1e-4, seed: int = 0, timeout: float | None = None
+        self, *, numerical: bool = False, means: Iterable[Any] = (), tolerance: float = 1e-4, seed: int = 0, timeout: float | None = None
     ) -> Statistics:
-        """The mass, the entropy, the first exponent and the frequencies, by integrating the density.
+        """The mass, the entropy, the first exponent, the frequencies and the `means` of functions of the point.
 
         >>> round(mcfrac.algorithm("jacobi-perron").statistics(numerical=True).first_exponent.value, 4)
         1.2005
         """
         how = (None, False, bool(numerical), float(tolerance), _numbers.whole(seed, "the seed", most=2**64 - 1), "auto")
-        return Statistics(self._native.statistics(how, timeout))
+        functions = [means] if isinstance(means, str) else _numbers.in_order(means, "a list of functions")
+        return Statistics(self._native.statistics(how, list(map(_symbolic.value, functions)), timeout))
+
+    def sweep(self, parameter: Any, values: Iterable[Any], *, tolerance: float = 1e-6, steps: float = 10**7, seed: int = 0, timeout: float | None = None) -> Sweep:
+        """The entropy and the exponents of a map at each value of a parameter: to `tolerance` for d = 1, else by `steps`.
+
+        >>> mcfrac.algorithm("nakada").sweep("alpha", ["2/5", 1]).entropy.round(5).tolist()
+        [3.41832, 2.37314]
+        """
+        texts = list(map(_symbolic.value, _numbers.in_order(values, "a list of values")))
+        steps, seed = _numbers.whole(steps, "steps", 1, MAX_STEPS), _numbers.whole(seed, "the seed", most=2**64 - 1)
+        return Sweep(self._native.sweep(_symbolic.name_of(parameter), texts, (float(tolerance), steps, seed), timeout))
 
     def lyapunov(
         self,
@@ -187,6 +208,8 @@ class Algorithm:
         1
         """
         most = _numbers.whole((10 if field is None else 1000) if steps is None else steps, "steps")
+        if self.variables and self.dim == 1 and not isinstance(point, str | tuple | list):
+            point = [point]
         in_field = field is not None and not isinstance(point, str)
         start = ",".join(map(str, _numbers.in_order(point, "a point"))) if in_field else _points.text(point)
         return Orbit(self._native.orbit(start, None if field is None else str(field), _name(vertex), most, timeout))

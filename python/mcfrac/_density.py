@@ -45,7 +45,7 @@ class Estimate:
 
 
 def _estimate(fields: Any) -> Estimate | None:
-    return None if fields is None else Estimate(fields["estimate"], fields["error"])
+    return None if fields is None or fields["estimate"] is None else Estimate(fields["estimate"], fields["error"])
 
 
 class Statistics(Result):
@@ -65,6 +65,8 @@ class Statistics(Result):
         self.first_exponent: Estimate | None = _estimate(self._get("first_exponent"))
         self.frequencies: list[Estimate | None] = [_estimate(own) for own in self._get("branches") or []]
         """That of each branch of a rule, or of each edge that ends a step."""
+        self.means: list[Estimate | None] = [_estimate(own) for own in self._get("means") or []]
+        """In the order in which they were asked for; None for one that diverges or is unknown, as `reason` says."""
 
 
 class Density(Result):
@@ -136,7 +138,7 @@ class Density(Result):
         >>> h(7, 3), h([(2, 1), (3, 1)])
         (Fraction(1, 70), [Fraction(1, 6), Fraction(1, 12)])
         """
-        points, numerical = _points.read(point), self._how[0]
+        points, numerical = _points.read(point, len(self._algorithm.variables or ()) == 1), self._how[0]
         values, reached = self._values(points.texts, vertex, bool(normalise))
         if points.single:
             return values[0]
@@ -181,7 +183,7 @@ class Density(Result):
         return next(iter(sums.values())) if len(sums) == 1 else sums
 
     def sympy(self, vertex: Any = None) -> Any:
-        """The formula in SymPy's symbols x0, x1, ...; for a graph with several vertices, a dict unless one is named.
+        """The formula in a map's variables or x0, x1, ...; for a graph with several vertices, a dict unless one is named.
 
         A sorted rule's formula is for x0 > x1 > ...; one that holds only on a smaller cone is a `Piecewise`.
 

@@ -1,18 +1,20 @@
 """The ways to make an algorithm, and the questions that are about no single one."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from . import _inputs, _native, _numbers
-from ._algorithm import Algorithm, Method
+from . import _inputs, _native, _numbers, _symbolic
+from ._algorithm import Algorithm, HowToRead, Method
 from ._errors import DefinitionError
 from ._listing import Listing
 from ._results import Path, Result, Survey
 
+Parameters = Mapping[Any, Any] | None
 
-def _how(dim: int | None, edge_order: str | None, unfold: bool) -> tuple[int | None, str | None, bool]:
-    return _numbers.optional(dim, "dim"), edge_order, bool(unfold)
+
+def _how(dim: int | None, edge_order: str | None, unfold: bool, parameters: Parameters) -> HowToRead:
+    return _numbers.optional(dim, "dim"), edge_order, bool(unfold), _symbolic.parameters(parameters)
 
 
 def _defined(definition: Listing | list[_inputs.Piece], name: str, edge_order: str | None = None) -> Algorithm:
@@ -30,32 +32,49 @@ def catalogue() -> dict[str, tuple[range, str]]:
     return {name: (range(least, most + 1), summary) for name, least, most, summary in _native.catalogue()}
 
 
-def algorithm(name: str, dim: int | None = None, *, unfold: bool = False) -> Algorithm:
+def algorithm(name: str, dim: int | None = None, *, unfold: bool = False, parameters: Parameters = None) -> Algorithm:
     """An entry of the catalogue, on `dim` + 1 coordinates.
 
     >>> mcfrac.algorithm("selmer", dim=4).density().status
     'proved'
     """
-    return Algorithm(_native.Algorithm.named(name, _how(dim, None, unfold)))
+    return Algorithm(_native.Algorithm.named(name, _how(dim, None, unfold, parameters)))
 
 
-def load(path: Path, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False) -> Algorithm:
+def load(path: Path, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False, parameters: Parameters = None) -> Algorithm:
     """The definition in a file: RON, a list of edges or of matrices, or Graphviz DOT.
 
     >>> _ = (folder / "farey.txt").write_text("[(0, 0, 0), (0, 1, 0)]")
     >>> mcfrac.load(folder / "farey.txt").dim
     1
     """
-    return Algorithm(_native.Algorithm.load(path, _how(dim, edge_order, unfold)))
+    return Algorithm(_native.Algorithm.load(path, _how(dim, edge_order, unfold, parameters)))
 
 
-def parse(text: str, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False) -> Algorithm:
-    """The definition in a text, in any form that a file may have.
+def parse(text: str, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False, parameters: Parameters = None) -> Algorithm:
+    """The definition in a text, in any form that a file may have. `parameters` replace those of a map's `where`.
 
+    >>> mcfrac.parse("x -> N/x mod 1 on [0, 1]", parameters={"N": 2}).density().sympy()
+    1/(x + 2)
     >>> mcfrac.parse("Rauzy(top: [0, 1, 2, 3], bottom: [3, 1, 2, 0])").dim
     3
     """
-    return Algorithm(_native.Algorithm.parse(text, "definition", _how(dim, edge_order, unfold)))
+    return Algorithm(_native.Algorithm.parse(text, "definition", _how(dim, edge_order, unfold, parameters)))
+
+
+def transformation(function: Any, *, on: Any, parameters: Parameters = None) -> Algorithm:
+    """The map that a SymPy `Lambda` or a callable expression of Sage gives, on a domain as in `"[0, 1]"`.
+
+    A float, there or as a parameter, stands for the decimal that it prints as.
+
+    >>> import sympy
+    >>> x = sympy.Symbol("x")
+    >>> mcfrac.transformation(sympy.Lambda(x, sympy.frac(1 / x)), on="[0, 1]").density()(0.5)
+    Fraction(2, 3)
+    """
+    is_pair = isinstance(on, tuple | list) and len(on) == 2
+    domain = f"[{', '.join(map(_symbolic.value, on))}]" if is_pair else _symbolic.value(on)
+    return parse(f"{_symbolic.arrow(function)} on {domain}", parameters=parameters)
 
 
 def rule(branches: str | Iterable[Any], *, dim: int, sorted: bool = False) -> Algorithm:

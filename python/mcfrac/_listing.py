@@ -20,7 +20,7 @@ class Listing(NamedTuple):
         try:
             if (self.noun, self.head) == ("edge", "["):
                 return _native.Algorithm.edges(text, name, edge_order)
-            return _native.Algorithm.parse(text, name, (None, None, False))
+            return _native.Algorithm.parse(text, name, (None, None, False, []))
         except DefinitionError as error:
             raise DefinitionError(self._placed(str(error))) from None
 

@@ -69,8 +69,22 @@ class Points(NamedTuple):
         return importlib.import_module("numpy").array(numbers, dtype=float).reshape(self.array_shape)
 
 
-def read(arguments: tuple[Any, ...]) -> Points:
-    """Several arguments are always coordinates, so that n arrays of n numbers have one meaning."""
+def _on_interval(given: Any) -> Points:
+    if _is_array(given):
+        numbers = given.__array__().reshape(-1).tolist()
+        return Points(list(map(_coordinate, numbers)), array_shape=tuple(given.shape))
+    if not _is_point(given):
+        return Points([_coordinate(given)], single=True)
+    return Points([text(own) if _is_point(own) else _coordinate(own) for own in in_order(given, "numbers")])
+
+
+def read(arguments: tuple[Any, ...], one_variable: bool) -> Points:
+    """Several arguments are always coordinates, so that n arrays of n numbers have one meaning.
+
+    For a map of one variable each number of a list or an array is a point.
+    """
+    if one_variable and len(arguments) == 1 and not isinstance(arguments[0], str):
+        return _on_interval(arguments[0])
     if len(arguments) != 1:
         if not any(map(_is_array, arguments)):
             return Points([text(arguments)], single=True)

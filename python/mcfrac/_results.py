@@ -128,6 +128,18 @@ class Convergence(Result):
         self.theta: Fraction | None = _as(_numbers.fraction, self._get("theta"))
         self.exponent_bound: float | None = self._get("exponent_bound")
         """A bound on the second Lyapunov exponent."""
+        self.everywhere: bool | None = self._get("everywhere")
+        """False if the proof holds only on a part of the domain, as do `theta` and the bound."""
+
+    @property
+    def status(self) -> str:
+        """`proved` if almost every point of the whole domain converges strongly, and else `unknown`."""
+        return "proved" if self._code == 0 else "unknown"
+
+    @property
+    def reason(self) -> str | None:
+        """Why there is no more of an answer."""
+        return super().reason or ("it is proved on a part of the domain only" if self.everywhere is False else None)
 
 
 class Lyapunov(Result):
@@ -239,6 +251,7 @@ class Picture(Result):
 
     _PARTS = ("text", "json", "svg", "png", "dot", "tex")
     _FORMATS = {"svg": "svg", "png": "png", "dot": "dot", "gv": "dot", "tex": "tex", "tikz": "tex"}
+    _ENDINGS = "a picture ends in .svg or .png, and a graph also in .dot or .tex"
     _ANSWERED = "drawn"
 
     def _encoded(self, ending: str) -> bytes | None:
@@ -258,7 +271,7 @@ class Picture(Result):
         """
         contents = self._encoded(os.path.splitext(path)[1][1:].lower())
         if contents is None:
-            raise DefinitionError(f"{path}: a picture ends in .svg or .png, and a graph also in .dot or .tex")
+            raise DefinitionError(f"{path}: {self._ENDINGS}")
         _native.write(path, contents)
 
     def _repr_svg_(self) -> str | None:

@@ -16,8 +16,8 @@ use crate::worker::{self, bad_input, raised};
 /// The longest list of edges, in bytes, that is read on the caller's thread.
 const SHORT_LIST: usize = 16_000;
 
-/// The dimension, the order of an edge, and whether to unfold.
-type HowToRead = (Option<usize>, Option<String>, bool);
+/// The dimension, the order of an edge, whether to unfold, and the parameters.
+type HowToRead = (Option<usize>, Option<String>, bool, Vec<(String, String)>);
 /// The vertex, whether to normalise, whether to be numerical, the tolerance, the seed and the method.
 type HowToEvaluate = (Option<String>, bool, bool, f64, u64, String);
 /// The vertex, the depth, the steps, the seed, and whether to be numerical.
@@ -45,8 +45,9 @@ fn evaluation((vertex, normalise, numerical, tolerance, seed, name): HowToEvalua
     Ok(how)
 }
 
-fn reading((dim, order, unfold): HowToRead) -> PyResult<Reading> {
+fn reading((dim, order, unfold, parameters): HowToRead) -> PyResult<Reading> {
     let mut reading = Reading::from(dim);
+    reading.parameters = parameters;
     (reading.edge_order, reading.unfold) = (order.map(|order| order.parse().map_err(bad_input)).transpose()?, unfold);
     Ok(reading)
 }
@@ -126,6 +127,11 @@ impl Algorithm {
     }
 }
 
+fn encoded(picture: &mcfrac::Picture, ending: &str, subject: Subject) -> crate::answer::Part {
+    let format = PictureFormat::of(format!("picture.{ending}").as_ref(), subject).ok();
+    format.map(|format| picture.encode(format)).transpose()
+}
+
 fn plain<T: mcfrac::Finding + Send + Sync + 'static>(answer: mcfrac::Answer<T>) -> Answer {
     Answer::with(answer, |_, _| None)
 }
@@ -150,7 +156,7 @@ impl Algorithm {
     /// As `parse`, for a text that is a list of edges.
     #[staticmethod]
     fn edges(py: Python<'_>, text: String, name: String, order: Option<String>) -> PyResult<Algorithm> {
-        let how = (None, order, false);
+        let how = (None, order, false, Vec::new());
         if text.len() > SHORT_LIST {
             return Algorithm::parse(py, text, name, how);
         }
@@ -171,14 +177,14 @@ impl Algorithm {
             branch
         };
         let branches: Vec<Branch> = branches.into_iter().map(branch).collect();
-        Algorithm::read(py, (None, None, false), move |_| mcfrac::Algorithm::rule(&branches, sorted, dim))
+        Algorithm::read(py, HowToRead::default(), move |_| mcfrac::Algorithm::rule(&branches, sorted, dim))
     }
 
     /// Each matrix by its rows, with the rays of its cone.
     #[staticmethod]
     fn pieces(py: Python<'_>, pieces: Vec<(Vectors<'_>, Vectors<'_>)>) -> PyResult<Algorithm> {
         let pieces = pieces.iter().map(|(rows, rays)| Ok((exact(rows)?, exact(rays)?))).collect::<PyResult<_>>()?;
-        Algorithm::read(py, (None, None, false), move |_| mcfrac::Algorithm::pieces(pieces))
+        Algorithm::read(py, HowToRead::default(), move |_| mcfrac::Algorithm::pieces(pieces))
     }
 
     /// The text, unless it is an entry of the catalogue; the name; and how it was read.
@@ -187,7 +193,7 @@ impl Algorithm {
         let order = reading
             .edge_order
             .map(|order| if order == mcfrac::EdgeOrder::FromLabelTo { "from,label,to" } else { "from,to,label" });
-        (text, self.0.name(), (reading.dim, order.map(str::to_owned), reading.unfold))
+        (text, self.0.name(), (reading.dim, order.map(str::to_owned), reading.unfold, reading.parameters.clone()))
     }
 
     fn name(&self) -> &str {
@@ -196,6 +202,10 @@ impl Algorithm {
 
     fn dim(&self) -> usize {
         self.0.dim()
+    }
+
+    fn variables(&self) -> Option<Vec<String>> {
+        self.0.variables().map(<[String]>::to_vec)
     }
 
     fn describe(&self, py: Python<'_>, matrices: bool, timeout: Option<f64>) -> PyResult<Answer> {
@@ -231,9 +241,38 @@ impl Algorithm {
         })
     }
 
-    fn statistics(&self, py: Python<'_>, how: HowToEvaluate, timeout: Option<f64>) -> PyResult<Answer> {
-        let how = evaluation(how)?;
+    fn statistics(
+        &self,
+        py: Python<'_>,
+        how: HowToEvaluate,
+        means: Vec<String>,
+        timeout: Option<f64>,
+    ) -> PyResult<Answer> {
+        let mut how = evaluation(how)?;
+        how.means = means;
         self.ask(py, timeout, move |own| own.statistics(&how).map(plain))
+    }
+
+    /// `how` is the tolerance, the steps and the seed.
+    fn sweep(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        values: Vec<String>,
+        how: (f64, u64, u64),
+        timeout: Option<f64>,
+    ) -> PyResult<Answer> {
+        let mut variation = mcfrac::Variation::new(name, values);
+        (variation.tolerance, variation.steps, variation.seed) = how;
+        self.ask(py, timeout, move |own| {
+            let found = own.sweep(&variation)?;
+            Ok(Answer::new(found.status(), Vec::new(), move |name| match name {
+                "text" => Ok(Some(found.to_string().into())),
+                "json" => Ok(Some(found.to_json().to_string().into())),
+                "csv" => Ok(Some(found.csv().into())),
+                ending => encoded(&found.picture(), ending, Subject::Density),
+            }))
+        })
     }
 
     fn guess(&self, py: Python<'_>, formula: String, timeout: Option<f64>) -> PyResult<Answer> {
@@ -329,10 +368,7 @@ impl Algorithm {
             Ok(Answer::new(Status::Answered, picture.warnings().to_vec(), move |name| match name {
                 "text" => Ok(Some(title.clone().into())),
                 "json" => Ok(Some(json!({"warnings": picture.warnings()}).to_string().into())),
-                ending => {
-                    let format = PictureFormat::of(format!("picture.{ending}").as_ref(), subject).ok();
-                    format.map(|format| picture.encode(format)).transpose()
-                }
+                ending => encoded(&picture, ending, subject),
             }))
         })
     }
