@@ -104,6 +104,43 @@ fn exact() {
     });
 }
 
+fn maps() {
+    let lines: Vec<&str> = include_str!("../../crates/mcf-cli/tests/cases/maps.txt").lines().collect();
+    for (name, line) in [
+        ("Gauss", 0),
+        ("Farey", 1),
+        ("Nakada, α = 4/5", 2),
+        ("Tanaka and Ito", 3),
+        ("odd quotients", 4),
+        ("Garrity", 9),
+        ("Mönkemeyer", 10),
+    ] {
+        measure(&format!("the proved density of a map: {name}"), || parsed(lines[line]).density().status());
+    }
+    let fine = Evaluation::new().numerical().tolerance(1e-10);
+    for (name, line) in [("an N-expansion", 5), ("Rosen's map", 6), ("17x/5", 7)] {
+        measure(&format!("the entropy of {name} to 1e-10"), || {
+            parsed(lines[line]).statistics(&fine).map_or(Status::Undecided, |found| found.status())
+        });
+    }
+    measure("a sweep of 200 values of Nakada's α", || {
+        let how = mcfrac::Variation::evenly("alpha=0.05..1", 200).expect("it is a range");
+        named("nakada", 1).sweep(&how).map_or(Status::Undecided, |found| found.status())
+    });
+    let rule =
+        |n: usize| format!(r#"Piecewise(coordinates: {n}, sorted: true, branches: [(then: ["x0 = (x0 - xd)/2"])])"#);
+    for (name, text, point, tolerance) in [
+        ("the signed nearest Jacobi-Perron map", lines[11].to_owned(), "1/10,1/5", 1e-8),
+        ("jacobi-perron-nearest", named("jacobi-perron-nearest", 2).to_ron(), "2,3,7", 1e-8),
+        ("(x0 − xd)/2 with d = 2", rule(3), "7,4,2", 1e-3),
+        ("(x0 − xd)/2 with d = 3", rule(4), "7,5,4,2", 1e-3),
+    ] {
+        let (how, point) =
+            (Evaluation::new().numerical().tolerance(tolerance), [point.parse().expect("it is a point")]);
+        measure(&format!("a value of {name}, to {tolerance:e}"), || values(&parsed(&text), &point, &how));
+    }
+}
+
 fn theorems() {
     for (name, d) in
         [("reverse", 2), ("nearest-integer", 1), ("jacobi-perron", 2), ("jacobi-perron", 3), ("jacobi-perron", 4)]
@@ -119,5 +156,6 @@ fn main() {
     println!("| question | time | peak heap |\n|---|--:|--:|");
     numerical();
     exact();
+    maps();
     theorems();
 }

@@ -1,5 +1,5 @@
 //! How often a numerical density keeps its stated error, and how far it gets on the open graphs of the census:
-//! `cargo bench -p mcf-benches --bench calibration [-- proved|open]`.
+//! `cargo bench -p mcf-benches --bench calibration [-- proved|hard|open]`.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -77,6 +77,47 @@ fn proved() {
     println!("{refused} proved systems are not proved ergodic, and get no estimate\n");
 }
 
+/// A gap for each case that gets a number.
+fn hard_row(name: &str, cases: impl Iterator<Item = Option<(Estimate, f64)>>) {
+    let gaps: Vec<_> = cases.map(|case| case.map(|(found, exact)| (found.value - exact).abs() / found.error)).collect();
+    let (given, kept) = (gaps.iter().flatten().count(), gaps.iter().flatten().filter(|gap| **gap <= 1.0).count());
+    println!("| {name} | {} | {given} | {kept} |", gaps.len());
+}
+
+fn hard() {
+    println!("| kind | cases | with a number | within the error |\n|---|--:|--:|--:|");
+    let parsed = |text: &str| Algorithm::parse(text, "case", None).expect("it is a definition");
+    let value = |algorithm: &Algorithm, point: &str, mut how: Evaluation, seed: u64| {
+        how.seed = seed;
+        Some(estimates(algorithm, &[point.parse().ok()?], &how.numerical())?[0])
+    };
+    let twins = parsed(include_str!("../../crates/mcf-cli/tests/cases/twins.ron"));
+    let half = |seed: u64| Evaluation::new().tolerance(1e-2).at_vertex(if seed < 2 { "a0" } else { "b0" });
+    hard_row("runs that do not mix", (0..4).map(|seed| Some((value(&twins, "3,2,1", half(seed), seed)?, 0.001705))));
+    let backward = parsed(include_str!("../../crates/mcf-cli/tests/cases/backward.ron"));
+    let near_pole = |zeros: usize| {
+        let distance = 0.1_f64.powi(zeros as i32 + 1);
+        let found = value(&backward, &format!("1.{}1,1", "0".repeat(zeros)), Evaluation::new().tolerance(1e-10), 0)?;
+        Some((found, 2.0 / (1.0 + distance) / distance))
+    };
+    hard_row("10⁻¹ to 10⁻²⁰ from a pole", (0..20).map(near_pole));
+    let brun = Algorithm::named("brun", Some(2)).expect("it is in the catalogue");
+    let near_corner = |seed: u64| {
+        let far = 10_f64.powi(1 + seed as i32 / 4);
+        let found = value(&brun, &format!("{far},2,1"), Evaluation::new().tolerance(1e-2), seed)?;
+        Some((found, 12.0 / std::f64::consts::PI.powi(2) / (2.0 * far * (far + 1.0))))
+    };
+    hard_row("10⁻¹ to 10⁻⁵ from Brun's neutral corner", (0..20).map(near_corner));
+    let gauss = Algorithm::named("gauss", None).expect("it is in the catalogue");
+    let last = |seed: u64| {
+        let mut how = mcfrac::Orbits::new().steps(1_000_000);
+        (how.all, how.seed) = (true, seed);
+        let found = *gauss.exponents(&how).exponents.last()?;
+        Some((Estimate::new(found.value, 3.5 * found.error), -1.186_569_110_415_625))
+    };
+    hard_row("Gauss's last exponent, at 3.5 standard errors", (0..40).map(last));
+}
+
 /// Every tenth open graph that meets the criterion, with five seconds each.
 fn open() {
     let holds = |graph: &System| graph.criterion(&Limits::new()).is_ok_and(|found| found.implies_ergodic);
@@ -107,11 +148,8 @@ fn open() {
 }
 
 fn main() {
-    let skips = |name: &str| std::env::args().any(|argument| argument == name);
-    if !skips("open") {
-        proved();
-    }
-    if !skips("proved") {
-        open();
-    }
+    let parts: [(&str, fn()); 3] = [("proved", proved), ("hard", hard), ("open", open)];
+    let is_named = |name: &str| std::env::args().any(|argument| argument == name);
+    let all = !parts.iter().any(|part| is_named(part.0));
+    parts.iter().filter(|part| all || is_named(part.0)).for_each(|part| part.1());
 }

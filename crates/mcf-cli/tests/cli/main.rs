@@ -6,6 +6,8 @@ mod exact;
 mod files;
 mod interface;
 mod manners;
+mod maps;
+mod not_markov;
 mod outside;
 mod own_map;
 mod stored;

@@ -2,6 +2,7 @@
 
 mod convergence;
 mod ergodicity;
+mod hypotheses;
 mod numerical;
 mod released;
 mod rewriting;

@@ -287,7 +287,8 @@ impl Stage {
 }
 
 const NOT_INVERTIBLE: &str = "the branch is singular, or reads a coordinate beside its remainder: each `a mod b` has to replace a, \
-    and its modulus b has to stay, as in `x0 = x0 mod x1`; a list in `and_then` can go on from the result";
+    and its modulus b has to stay, as in `x0 = (x0 - x1) mod x2`, where a sum needs its brackets; \
+    a list in `and_then` can go on from the result";
 
 /// The linear map before the reductions, and each remainder with the coordinate that holds it.
 struct Slots {
