@@ -7,7 +7,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let (when, then) = text.split_once('\n').unwrap_or(("x0 > x1", text));
     if let Ok(rule) = Rule::builder(3).sorted(true).branch([when], [then]).build() {
         let branch = &rule.branches()[0];
-        if let Ok(again) = Rule::builder(3).sorted(true).branch(branch.when(), branch.then()).build() {
+        // `when` and `then` are the first stage alone.
+        if branch.stages().is_empty()
+            && let Ok(again) = Rule::builder(3).sorted(true).branch(branch.when(), branch.then()).build()
+        {
             assert_eq!(again.branches()[0].to_string(), branch.to_string());
         }
     }

@@ -47,7 +47,7 @@ impl Heights {
     /// One coordinate at every gate, and from there backwards, if the logarithm is then 0 on all but the first edge of each
     /// step. That coordinate is the step's modulus. It spares many gates the values between them, which are sums over digits.
     pub(crate) fn of_moduli(system: &System, component: &[VertexId]) -> Option<Heights> {
-        const FEW_GATES: usize = 6;
+        const FEW_GATES: usize = 2;
         let gates = gate_vertices(system, component).ok().filter(|gates| gates.len() > FEW_GATES)?;
         let n = system.coordinates();
         let backwards = |unit: Vector| {

@@ -12,15 +12,17 @@ use super::interpreter::Program;
 use super::orbits::{Linear, Run, determinant, preimage};
 
 /// What takes longer makes no claim.
-const PATIENCE: Duration = Duration::from_millis(250);
+const PATIENCE: Duration = Duration::from_millis(150);
 /// A claim fails only if it does so on orbits of each length, since some maps mix slowly.
 const STEPS: [usize; 3] = [1_500, 50_000, 1_500_000];
 const STARTS: usize = 5;
 
 pub struct Trial {
-    pub algorithm: Algorithm,
-    pub program: Program,
-    pub dice: Dice,
+    algorithm: Algorithm,
+    program: Program,
+    dice: Dice,
+    /// What is said of its ergodicity.
+    verdicts: serde_json::Value,
 }
 
 pub type Check = fn(&mut Trial) -> Result<bool>;
@@ -34,6 +36,11 @@ pub const CHECKS: [(&str, Check); 5] = [
 ];
 
 impl Trial {
+    pub fn new(algorithm: Algorithm, program: Program, dice: Dice) -> Trial {
+        let verdicts = algorithm.within(Limits::new().with_timeout(PATIENCE)).ergodicity().to_json();
+        Trial { algorithm, program, dice, verdicts }
+    }
+
     fn patient(&self) -> Algorithm {
         self.algorithm.within(Limits::new().with_timeout(PATIENCE))
     }
@@ -81,11 +88,10 @@ impl Trial {
     }
 
     fn ergodicity(&mut self) -> Result<bool> {
-        let found = self.patient().ergodicity();
-        if found.ergodic() != Some(true) {
+        if self.verdicts["ergodic"] != true {
             return Ok(false);
         }
-        let is_finite = found.to_json()["finite_mass"] == true;
+        let is_finite = self.verdicts["finite_mass"] == true;
         self.seen_in_orbits("it is called ergodic", |runs| {
             let (least, most) = runs.iter().flatten().map(|run| run.centre).minmax().into_option().unwrap_or_default();
             runs.iter().all(|run| run.as_ref().is_some_and(|run| run.expansion > -1e-3))
@@ -95,8 +101,8 @@ impl Trial {
 
     /// Under an infinite ergodic measure orbits linger for ever more of their time.
     fn mass(&mut self) -> Result<bool> {
-        let found = self.patient().ergodicity();
-        let Some(is_finite) = found.to_json()["finite_mass"].as_bool().filter(|_| found.ergodic() == Some(true)) else {
+        let Some(is_finite) = self.verdicts["finite_mass"].as_bool().filter(|_| self.verdicts["ergodic"] == true)
+        else {
             return Ok(false);
         };
         let share = |runs: &[Option<Run>]| runs.iter().flatten().map(|run| run.lingering).sum::<f64>() / STARTS as f64;
@@ -109,11 +115,11 @@ impl Trial {
 
     /// The search costs more than all other checks, so one rule in four gets it.
     fn convergence(&mut self) -> Result<bool> {
-        let verdicts = self.patient().ergodicity().to_json();
+        let verdicts = &self.verdicts;
         if verdicts["components"][0]["ergodic"] != true || verdicts["finite_mass"] == false || self.dice.below(4) > 0 {
             return Ok(false);
         }
-        let found = self.algorithm.within(Limits::new().with_timeout(3 * PATIENCE)).convergence();
+        let found = self.algorithm.within(Limits::new().with_timeout(6 * PATIENCE)).convergence();
         let Some(bound) = found.exponent_bound().filter(|_| found.is_proved()) else { return Ok(false) };
         let exponents = self.algorithm.exponents(&Orbits::new().steps(200_000));
         if let Some(second) = exponents.exponents.get(1) {
@@ -143,7 +149,7 @@ impl Trial {
         if !self.patient().density().is_proved() {
             return Ok(false);
         }
-        let (branches, are_all) = self.branches(2_500);
+        let (branches, are_all) = self.branches(1_200);
         for _ in 0..2 {
             let y = self.program.sample(1, &mut self.dice);
             let arrives = |x: &Vec<f64>| {

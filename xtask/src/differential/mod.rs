@@ -19,7 +19,7 @@ fn trial(seed: u64) -> Vec<&'static str> {
     let mut dice = Dice::new(seed);
     let (text, program) = generator::draw(&mut dice);
     let Ok(algorithm) = Algorithm::parse(&text, "random", None) else { return vec!["refused"] };
-    let mut trial = Trial { algorithm, program, dice };
+    let mut trial = Trial::new(algorithm, program, dice);
     let outcome = |(name, check): (&'static str, claims::Check)| match check(&mut trial) {
         Ok(is_claimed) => is_claimed.then_some(name),
         Err(why) => {
