@@ -124,7 +124,7 @@ impl Oracle for Run<'_> {
             return Ok(Affine::variable(self.n + position));
         }
         let is_nested = value.has_remainder(self.n) || modulus.has_remainder(self.n);
-        if (is_nested || self.quotients == Quotients::Bounded)
+        if (is_nested || self.quotients == Quotients::Bounded || !self.region.is_solid())
             && let Some(rest) = self.by_cases(&value, &modulus)?
         {
             return Ok(rest);
@@ -261,7 +261,7 @@ impl<'a> Lowering<'a> {
                         is_solid: reached.is_solid(),
                     });
                 }
-                (None, Ok(None)) => has_hole |= reached.is_solid(),
+                (None, Ok(None)) => has_hole |= reached.is_solid() || !region.is_solid(),
                 (None, Err(_)) if !reached.is_solid() => {}
                 (None, Err(error)) if tests.is_empty() => return Err(error.shown_by(point(region, n))),
                 (None, Err(error)) => return Err(error),
