@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 /// The polynomials of at most one degree.
 pub(crate) struct Basis {
     n: usize,
-    degree: usize,
+    pub(crate) degree: usize,
     /// The three coefficients of Jacobi's recurrence for the weight (1 − t)^α, at α·(degree + 1) + k.
     recurrence: Vec<[f64; 3]>,
     /// The degree of each product of the first factors, for each number of them.

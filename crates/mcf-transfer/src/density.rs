@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use itertools::Itertools;
+use mcf_core::Matrix;
+use mcf_core::graph::jumps::Jumps;
 use mcf_core::graph::passages::gate_vertices;
 use mcf_core::{Limits, System, Undecided, VertexId};
 use mcf_exact::vector::{self, Vector};
@@ -14,6 +16,7 @@ use rayon::prelude::*;
 use crate::basis::{Basis, Sums};
 use crate::cells::{self, Cell};
 use crate::krylov;
+use crate::operator::Linear;
 use crate::operator::{Operator, dot};
 use crate::sum_rule::SumRule;
 
@@ -48,7 +51,11 @@ pub struct PolynomialDensity {
     factor: f64,
     error: f64,
     features: OnceLock<Vec<Vec<Vector>>>,
+    /// For each vertex of the component, its parts: a node of the solutions, and the matrix of the way from there.
+    parts: Vec<Vec<Part>>,
 }
+
+type Part = (usize, Option<(Matrix, Linear)>);
 
 impl PolynomialDensity {
     /// Solves a closed component that is ergodic, and either has d = 1 or has steps of bounded distortion. Elsewhere
@@ -68,6 +75,79 @@ impl PolynomialDensity {
         } else {
             on_gates(system, component, tolerance, limits)
         }
+    }
+
+    /// The same from the jumps of `component`, which have bounded distortion. It has poles at the neutral points.
+    ///
+    /// # Errors
+    /// If no solution settles within the limits.
+    pub fn by_jumps(
+        component: &[VertexId],
+        jumps: &Jumps,
+        tolerance: f64,
+        limits: &Limits,
+    ) -> Result<PolynomialDensity, Undecided> {
+        let mut parts = vec![Vec::new(); component.len()];
+        for own in &jumps.interludes {
+            let node = jumps.component.partition_point(|&other| other < own.on_jumps);
+            let way = (own.matrix.clone(), Linear::unimodular(&own.matrix));
+            parts[component.partition_point(|&other| other < own.vertex)].push((node, Some(way)));
+        }
+        Ok(PolynomialDensity {
+            component: component.to_vec(),
+            parts,
+            ..on_gates(&jumps.graph, &jumps.component, tolerance, limits)?
+        })
+    }
+
+    /// For a density [by jumps](PolynomialDensity::by_jumps) of finite mean length, its mass at the ends of steps. That is the
+    /// integral of the length of a jump (Kac), which has no pole where the jump ends.
+    ///
+    /// # Errors
+    /// At the time limit.
+    pub fn mass_by_jumps(&self, jumps: &Jumps, limits: &Limits) -> Result<Estimate, Undecided> {
+        let (solution, n) = (&self.fine, jumps.graph.coordinates());
+        let value = |node: usize, x: &[f64]| {
+            let (mut sum, mut room) = (0.0, Room::default());
+            solution.operator.by_length(node, x, [1.0, 0.0], &jumps.steps, &mut |base, y, weight| {
+                solution.terms(base, y, weight, |cell, weights, factor| {
+                    sum += solution.polynomial(cell, weights, factor, &mut room)
+                })
+            });
+            sum
+        };
+        // In the chart of a cell the integrand is as near to a polynomial as the density is.
+        let integral = |order: usize| {
+            let rule = simplex_rule(n, order);
+            let of_cell = |cell: &Cell| {
+                limits.advance(1)?;
+                let values: Vec<f64> =
+                    rule.par_iter().map(|(weights, own)| own * value(cell.node, &point(cell, weights))).collect();
+                Ok(DMatrix::from_fn(n, n, |i, j| cell.corners[i][j]).determinant().abs() * values.iter().sum::<f64>())
+            };
+            solution.cells.iter().map(of_cell).sum::<Result<f64, Undecided>>()
+        };
+        let order = solution.basis.degree / 2 + 3;
+        let (fine, coarse) = (integral(order + 1)?, integral(order)?);
+        Ok(Estimate::new(fine, (fine - coarse).abs() + self.error * fine))
+    }
+
+    fn parts(&self, vertex: VertexId) -> &[Part] {
+        self.component.binary_search(&vertex).map_or(&[], |index| &self.parts[index])
+    }
+
+    fn sum(&self, solution: &Solution, vertex: VertexId, x: &[f64]) -> f64 {
+        let value = |(node, way): &Part| {
+            let Some((_, linear)) = way else { return solution.value(*node, x) };
+            let before = &mut [0.0; 8][..x.len()];
+            linear.apply(x, before);
+            solution.value(*node, before)
+        };
+        self.parts(vertex).iter().map(value).fold(0.0, |sum, own| sum + own)
+    }
+
+    fn with_error(&self, [value, coarse]: [f64; 2]) -> Estimate {
+        Estimate::new(value, (value - self.factor * coarse).abs()).at_least(self.error * value.abs())
     }
 
     fn of(component: &[VertexId], coarse: Solution, fine: Solution) -> Result<PolynomialDensity, Undecided> {
@@ -93,6 +173,7 @@ impl PolynomialDensity {
             factor,
             error: error + ROUNDING,
             features: OnceLock::new(),
+            parts: (0..component.len()).map(|node| vec![(node, None)]).collect(),
         })
     }
 
@@ -103,22 +184,28 @@ impl PolynomialDensity {
 
     /// The value of the finer solution at a point inside the cone of a vertex; 0 outside the component.
     pub fn plain_value(&self, vertex: VertexId, x: &[f64]) -> f64 {
-        self.component.binary_search(&vertex).map_or(0.0, |node| self.fine.value(node, x))
+        self.sum(&self.fine, vertex, x)
     }
 
     /// The same with its error.
     pub fn value(&self, vertex: VertexId, x: &[f64]) -> Estimate {
-        let Ok(node) = self.component.binary_search(&vertex) else { return Estimate::default() };
-        let value = self.fine.value(node, x);
-        Estimate::new(value, (value - self.factor * self.coarse.value(node, x)).abs())
-            .at_least(self.error * value.abs())
+        self.with_error([&self.fine, &self.coarse].map(|solution| self.sum(solution, vertex, x)))
     }
 
     /// The same at an exact point, whose distance to a pole is taken before it is rounded.
     pub fn value_at(&self, vertex: VertexId, point: &mcf_core::Point) -> Estimate {
-        let Ok(node) = self.component.binary_search(&vertex) else { return Estimate::default() };
-        let [value, coarse] = [&self.fine, &self.coarse].map(|solution| solution.value_at(node, point));
-        Estimate::new(value, (value - self.factor * coarse).abs()).at_least(self.error * value.abs())
+        let (x, below) = vector::clear_denominators(point.coordinates());
+        let value = |solution: &Solution, (node, way): &Part| match way {
+            None => solution.value_at(*node, point),
+            Some((matrix, _)) => {
+                matrix.determinant().abs().to_f64()
+                    * solution.value_at(*node, &mcf_core::Point::over(matrix.apply(&x), &below))
+            }
+        };
+        self.with_error(
+            [&self.fine, &self.coarse]
+                .map(|solution| self.parts(vertex).iter().fold(0.0, |sum, part| sum + value(solution, part))),
+        )
     }
 
     /// For each vertex of the component, forms that are non-negative on its cone and small where the density changes fast.
@@ -228,6 +315,20 @@ fn on_gates(
         }
         (coarse, degree) = (found.fine, degree + step);
     }
+}
+
+/// Gauss's rule on the simplex of n weights, as a collapsed cube: each point with its share of the volume 1/(n − 1)!.
+fn simplex_rule(n: usize, order: usize) -> Vec<(Vec<f64>, f64)> {
+    let collapsed = |nodes: Vec<(f64, f64)>| {
+        let (mut weights, mut share, mut rest) = (Vec::new(), 1.0, 1.0);
+        for (t, own) in nodes {
+            weights.push(rest * t);
+            (share, rest) = (share * own * rest, rest * (1.0 - t));
+        }
+        weights.push(rest);
+        (weights, share)
+    };
+    vec![mcf_orbit::gauss_legendre(order); n - 1].into_iter().multi_cartesian_product().map(collapsed).collect()
 }
 
 fn point(cell: &Cell, weights: &[f64]) -> Vec<f64> {

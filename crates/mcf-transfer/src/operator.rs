@@ -37,9 +37,9 @@ impl Linear {
         }
     }
 
-    fn unimodular(edge: &mcf_core::Edge) -> Linear {
-        let (mut linear, n) = (Linear::over(edge.matrix(), &Int::ONE), edge.matrix().size() as f64);
-        let scale = libm::pow(edge.volume().to_f64(), -1.0 / n);
+    pub(crate) fn unimodular(matrix: &Matrix) -> Linear {
+        let (mut linear, n) = (Linear::over(matrix, &Int::ONE), matrix.size() as f64);
+        let scale = libm::pow(matrix.determinant().abs().to_f64(), -1.0 / n);
         linear.entries.iter_mut().for_each(|entry| *entry *= scale);
         linear
     }
@@ -71,6 +71,16 @@ pub(crate) struct Arrival {
     pub(crate) id: EdgeId,
     pub(crate) source: usize,
     pub(crate) matrix: Linear,
+    /// The factor on the further vectors.
+    pub(crate) stretch: f64,
+}
+
+impl Arrival {
+    #[inline]
+    fn apply(&self, vectors: &[f64], images: &mut [f64]) {
+        self.matrix.apply(vectors, images);
+        images[self.matrix.n..].iter_mut().for_each(|entry| *entry *= self.stretch);
+    }
 }
 
 pub(crate) struct Node {
@@ -79,6 +89,7 @@ pub(crate) struct Node {
     pub(crate) arrivals: Vec<Arrival>,
     /// The N of that loop, at a vertex that is not a base.
     pub(crate) shear: Option<Linear>,
+    looping: Option<EdgeId>,
     /// A positive form, which is of the size of those in the function's poles.
     pub(crate) chart: Vec<f64>,
 }
@@ -107,6 +118,7 @@ impl Operator {
                 is_base: bases.binary_search(&vertex).is_ok(),
                 arrivals: Vec::new(),
                 shear: None,
+                looping: None,
                 chart: vector::to_f64(&system.cone(vertex).dual().centre()),
             };
             for id in entering(system, component, vertex) {
@@ -116,7 +128,7 @@ impl Operator {
                     && node.shear.is_none()
                     && let Some((nilpotent, below)) = shear_part(edge.matrix())
                 {
-                    node.shear = Some(Linear::over(&nilpotent, &below));
+                    (node.shear, node.looping) = (Some(Linear::over(&nilpotent, &below)), Some(id));
                     continue;
                 }
                 if !node.is_base {
@@ -125,7 +137,8 @@ impl Operator {
                 node.arrivals.push(Arrival {
                     id,
                     source: component.partition_point(|&other| other < edge.source()),
-                    matrix: Linear::unimodular(edge),
+                    matrix: Linear::unimodular(edge.matrix()),
+                    stretch: 1.0,
                 });
             }
             nodes.push(node);
@@ -138,6 +151,13 @@ impl Operator {
         let mut operator = Operator { n: system.coordinates(), nodes, rule };
         operator.carry_charts();
         Ok(operator)
+    }
+
+    /// Moves the further vectors by the matrices as they are, not at the determinant ±1.
+    pub(crate) fn keep_scale(&mut self, system: &System) {
+        for arrival in self.nodes.iter_mut().flat_map(|node| &mut node.arrivals) {
+            arrival.stretch = libm::pow(system.edge(arrival.id).volume().to_f64(), 1.0 / self.n as f64);
+        }
     }
 
     /// Gives each vertex that is not a base the chart that its first edge brings.
@@ -196,8 +216,36 @@ impl Operator {
             &mut large[..]
         };
         for arrival in self.nodes[node].arrivals.iter().filter(|arrival| Some(arrival.id) != skipped) {
-            arrival.matrix.apply(vectors, before);
+            arrival.apply(vectors, before);
             self.at(arrival.source, before, weight, visit);
+        }
+    }
+
+    /// As [`Operator::arriving`], with each preimage weighted by the length of its path, and `length` more.
+    pub(crate) fn by_length(
+        &self,
+        node: usize,
+        x: &[f64],
+        [weight, length]: [f64; 2],
+        lengths: &[usize],
+        visit: Visit,
+    ) {
+        for arrival in &self.nodes[node].arrivals {
+            let (before, length) = (&mut [0.0; 8][..x.len()], length + lengths[arrival.id.index()] as f64);
+            arrival.matrix.apply(x, before);
+            match &self.nodes[arrival.source] {
+                Node { is_base: true, .. } => visit(arrival.source, before, weight * length),
+                Node { shear: Some(shear), looping: Some(turn), chart, .. } => {
+                    let (change, moved) = (&mut [0.0; 8][..x.len()], &mut [0.0; 8][..x.len()]);
+                    shear.apply(before, change);
+                    for (k, own) in self.rule.nodes(dot(chart, before) / dot(chart, change)) {
+                        (0..x.len()).for_each(|i| moved[i] = before[i] + k * change[i]);
+                        let longer = length + k * lengths[turn.index()] as f64;
+                        self.by_length(arrival.source, moved, [weight * own, longer], lengths, visit);
+                    }
+                }
+                _ => self.by_length(arrival.source, before, [weight, length], lengths, visit),
+            }
         }
     }
 
@@ -207,7 +255,7 @@ impl Operator {
         loop {
             let arrivals = &self.nodes[*node].arrivals;
             let arrival = &arrivals[(uniform() * arrivals.len() as f64) as usize % arrivals.len()];
-            arrival.matrix.apply(vectors, other);
+            arrival.apply(vectors, other);
             vectors.copy_from_slice(other);
             (*node, weight) = (arrival.source, weight * arrivals.len() as f64);
             match &self.nodes[*node] {

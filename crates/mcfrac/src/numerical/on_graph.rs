@@ -6,6 +6,8 @@ use itertools::Itertools;
 use mcf_core::density::chart::{Sheet, closed_sheets};
 use mcf_core::density::counts;
 use mcf_core::graph::components::total_components;
+use mcf_core::graph::jumps::Jumps;
+use mcf_core::graph::neutral;
 use mcf_core::graph::{ends, refinement};
 use mcf_core::{Limits, Rule, System, Undecided, VertexId};
 use mcf_exact::vector;
@@ -29,6 +31,15 @@ pub(crate) struct Part {
     pub(crate) component: Vec<VertexId>,
     polynomials: Option<PolynomialDensity>,
     mass: Mass,
+    /// Where the polynomials are those of jumps of finite mean length, their mass at the ends of steps.
+    by_jumps: Option<Estimate>,
+}
+
+/// The jumps over the neutral points of a component with d = 2 or 3, if they have bounded distortion. The component is then
+/// ergodic, as its jumps are. Above d = 3 the integrals over their poles cost more than the chain.
+fn uniform_jumps(graph: &System, component: &[VertexId], limits: &Limits) -> Option<Jumps> {
+    let jumps = (3..=4).contains(&graph.coordinates()).then(|| neutral::jumps(graph, component, limits))??;
+    mcf_dual::bounded_distortion(&jumps.graph, &jumps.component, limits).then_some(jumps)
 }
 
 impl Part {
@@ -41,18 +52,28 @@ impl Part {
         limits: &Limits,
     ) -> Result<Part, Undecided> {
         let on_intervals = ends::are_repelling(graph, component);
-        let mut part =
-            Part { component: component.to_vec(), polynomials: None, mass: Mass::of(uniform.then_some(true)) };
+        let mut part = Part {
+            component: component.to_vec(),
+            polynomials: None,
+            mass: Mass::of(uniform.then_some(true)),
+            by_jumps: None,
+        };
+        // The chain reaches about four digits.
+        let is_precise = |found: &PolynomialDensity| found.error() <= tolerance.max(1e-5);
+        if let Some(jumps) = (!uniform).then(|| uniform_jumps(graph, component, limits)).flatten() {
+            part.mass = Mass::of(Some(jumps.have_finite_length()));
+            part.polynomials =
+                PolynomialDensity::by_jumps(component, &jumps, tolerance, limits).ok().filter(is_precise);
+            let finite = part.polynomials.as_ref().filter(|_| part.mass == Mass::Finite);
+            part.by_jumps = finite.map(|found| found.mass_by_jumps(&jumps, limits)).transpose()?;
+        }
         if on_intervals {
             part.mass = Mass::of(Some(!ends::has_lingering_step(graph, component)));
         }
         if on_intervals || (uniform && graph.coordinates() <= MAX_POLYNOMIAL_COORDINATES) {
-            // The chain reaches about four digits.
-            part.polynomials = PolynomialDensity::new(graph, component, tolerance, limits)
-                .ok()
-                .filter(|found| found.error() <= tolerance.max(1e-5));
-            limits.advance(0)?;
+            part.polynomials = PolynomialDensity::new(graph, component, tolerance, limits).ok().filter(is_precise);
         }
+        limits.advance(0)?;
         Ok(part)
     }
 
@@ -68,7 +89,8 @@ impl Part {
             value: |vertex, x: &[f64]| polynomials.plain_value(vertex, x),
             error: polynomials.error(),
             features: polynomials.features(graph),
-            points,
+            // A neutral point is a pole.
+            points: if self.by_jumps.is_some() { 1.6 * points } else { points },
         }
     }
 
@@ -94,7 +116,9 @@ impl Part {
             if graph.coordinates() > 2 {
                 measure.points *= 12.0;
             }
-            Ok(probe.points.iter().map(at).chain([measure.mass(&probe.cones, limits)?]).sum())
+            // The only region that is asked for is the whole return set.
+            let known = self.by_jumps.filter(|_| !probe.cones.is_empty());
+            Ok(probe.points.iter().map(at).chain([known.map_or_else(|| measure.mass(&probe.cones, limits), Ok)?]).sum())
         };
         let values: Vec<Estimate> = probes.iter().map(of_probe).collect::<Result<_, Undecided>>()?;
         Ok(pairs.iter().map(|&(above, below)| values[above].divided_by(values[below])).collect())
@@ -121,9 +145,12 @@ impl OnGraph {
             graph.coordinates() > 2 && !graph.is_win_lose() && mcf_dual::bounded_distortion(graph, component, limits)
         };
         let mut graph = algorithm.system().map_err(|why| unknown_to_exist(&why))?;
+        let has_jumps =
+            |own: &System| matches!(&total_components(own)[..], [only] if uniform_jumps(own, only, limits).is_some());
         if on_rule
-            && algorithm.dim() == 1
+            && algorithm.dim() <= 3
             && let Ok(own) = algorithm.own_graph()
+            && (algorithm.dim() == 1 || (algorithm.given_graph().is_some() && has_jumps(&own)))
         {
             graph = own;
         }
@@ -146,7 +173,7 @@ impl OnGraph {
         }
         let uniform = closed.iter().map(|component| is_uniform(&graph, component)).collect_vec();
         let mut unproved = Vec::new();
-        if !uniform.iter().all(|uniform| *uniform) {
+        if !uniform.iter().all(|uniform| *uniform) && !has_jumps(&graph) {
             let (proved, _) = mcf_dual::prove_ergodicity(&graph, None, limits)?;
             unproved.extend(
                 proved
@@ -180,7 +207,12 @@ impl OnGraph {
         let mut parts = Vec::new();
         for (component, uniform) in closed.iter().zip(uniform) {
             if unproved.contains(component) {
-                parts.push(Part { component: component.clone(), polynomials: None, mass: Mass::Observed });
+                parts.push(Part {
+                    by_jumps: None,
+                    component: component.clone(),
+                    polynomials: None,
+                    mass: Mass::Observed,
+                });
                 continue;
             }
             let mut part = Part::new(&graph, component, uniform, tolerance, limits)?;
@@ -355,7 +387,11 @@ impl Numerical for OnGraph {
         }
         let rule = self.rule.as_ref().map(|(rule, sheets)| (rule, sheets.as_slice()));
         // With three digits to a step, the values between the gates are too costly to integrate.
-        match part.polynomials.as_ref().filter(|_| self.graph.coordinates() <= 3) {
+        match part
+            .polynomials
+            .as_ref()
+            .filter(|_| self.graph.coordinates() <= 3 || (part.by_jumps.is_some() && goal.tolerance < 1e-4))
+        {
             Some(polynomials) => Ok((
                 mcf_orbit::averages(&part.by_values(&self.graph, polynomials), &self.graph, rule, limits)?,
                 "polynomials",
