@@ -46,11 +46,20 @@ fn numerical() {
         ("nearest-integer", 1, 1e-12),
         ("jacobi-perron", 2, 1e-10),
         ("jacobi-perron", 3, 1e-6),
-        ("arnoux-rauzy-poincare", 2, 1e-4),
+        ("arnoux-rauzy-poincare", 2, 1e-9),
+        ("brun", 2, 1e-9),
+        ("selmer", 2, 1e-9),
+        ("cassaigne", 2, 1e-9),
+        ("reverse", 2, 1e-9),
+        ("brun", 3, 1e-6),
+        ("selmer", 3, 1e-6),
         ("modified-triangle", 3, 1e-4),
     ] {
         let point: Point = if name == "jacobi-perron" {
             points[d - 1].coordinates().iter().rev().cloned().collect::<Vec<_>>().into()
+        } else if name == "selmer" {
+            // Its support is the centre of the cone.
+            (0..=d as i64).map(|i| mcfrac::Int::from(9 - i)).collect::<Vec<_>>().into()
         } else {
             points[d - 1].clone()
         };

@@ -1,5 +1,5 @@
 //! How often a numerical density keeps its stated error, and how far it gets on the open graphs of the census:
-//! `cargo bench -p mcf-benches --bench calibration [-- proved|hard|open]`.
+//! `cargo bench -p mcf-benches --bench calibration [-- jumps|proved|hard|open]`.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -118,6 +118,32 @@ fn hard() {
     hard_row("Gauss's last exponent, at 3.5 standard errors", (0..40).map(last));
 }
 
+/// Which open graphs with four vertices reach 10⁻⁸ by their jumps, and what stops the others.
+fn jumps() {
+    let (limits, mut counts) = (Limits::new(), BTreeMap::<&str, usize>::new());
+    let holds = |graph: &System| graph.criterion(&limits).is_ok_and(|found| found.implies_ergodic);
+    for graph in census(4).filter(holds).filter(|graph| !algorithm(graph).density().is_proved()) {
+        let outcome = match mcf_core::graph::neutral::jumps(&graph, &graph.closed_components()[0], &limits) {
+            None => "no neutral cycle is a shear, or they are too many",
+            Some(jumps) if !mcf_dual::bounded_distortion(&jumps.graph, &jumps.component, &limits) => {
+                "the jumps still have neutral points"
+            }
+            Some(_) => {
+                let how = Evaluation::new().at_vertex("0").numerical().tolerance(1e-8);
+                let patient = algorithm(&graph).within(Limits::new().with_timeout(Duration::from_secs(5)));
+                let found = estimates(&patient, &[[7, 3, 2].into()], &how);
+                if found.is_some_and(|found| found[0].is_within(1e-8)) {
+                    "reach 1e-8"
+                } else {
+                    "the polynomials converge too slowly"
+                }
+            }
+        };
+        *counts.entry(outcome).or_default() += 1;
+    }
+    counts.iter().for_each(|(outcome, count)| println!("{count}: {outcome}"));
+}
+
 /// Every tenth open graph that meets the criterion, with five seconds each.
 fn open() {
     let holds = |graph: &System| graph.criterion(&Limits::new()).is_ok_and(|found| found.implies_ergodic);
@@ -148,7 +174,7 @@ fn open() {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 3] = [("proved", proved), ("hard", hard), ("open", open)];
+    let parts: [(&str, fn()); 4] = [("jumps", jumps), ("proved", proved), ("hard", hard), ("open", open)];
     let is_named = |name: &str| std::env::args().any(|argument| argument == name);
     let all = !parts.iter().any(|part| is_named(part.0));
     parts.iter().filter(|part| all || is_named(part.0)).for_each(|part| part.1());

@@ -168,7 +168,7 @@ class Algorithm:
         return Ergodicity(self._native.ergodicity(timeout))
 
     def convergence(self, *, timeout: float | None = None) -> Convergence:
-        """Proves strong convergence almost everywhere. The steps have to be the fast ones, with `mod`.
+        """Proves strong convergence almost everywhere, jumping over any neutral points.
 
         >>> mcfrac.rule("x0 = x0 mod x1", sorted=True, dim=3).convergence().status
         'proved'

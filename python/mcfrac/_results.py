@@ -17,10 +17,10 @@ Path = str | os.PathLike[str]
 class Result:
     """What every answer has. "Unknown" is an answer too, with its reason.
 
-    >>> found = mcfrac.algorithm("brun").convergence()
+    >>> found = mcfrac.algorithm("triangle").convergence()
     >>> found.status, found.warnings
     ('unknown', [])
-    >>> "neutral point" in found.reason
+    >>> "not uniformly expanding" in found.reason
     True
     """
 
@@ -127,7 +127,9 @@ class Convergence(Result):
         super().__init__(answer)
         self.theta: Fraction | None = _as(_numbers.fraction, self._get("theta"))
         self.exponent_bound: float | None = self._get("exponent_bound")
-        """A bound on the second Lyapunov exponent."""
+        """A bound on the second Lyapunov exponent, per step."""
+        self.theta_per: str | None = self._get("theta_per")
+        """`step`, or `jump` where the steps have a neutral point."""
         self.everywhere: bool | None = self._get("everywhere")
         """False if the proof holds only on a part of the domain, as do `theta` and the bound."""
 

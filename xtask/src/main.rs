@@ -16,7 +16,7 @@ use anyhow::{Result, bail};
 const USAGE: &str = "usage: cargo xtask TASK
 
   regenerate [--check]   derive and check every catalogue result; --check writes nothing, and fails on a difference
-  convergence            prove each theorem of catalogue/convergence again, which takes some minutes
+  convergence [NAME...]  prove each theorem of catalogue/convergence again, which takes some minutes
   differential N [SEED]  hold the claims about N random rules and maps against a plain interpreter
   compare [--venv DIR]   test and measure beside badic and slabbe, which are set up in DIR (default: target/peers)
   install [rust|python]  install from git and from the packages, and use each as a stranger would";
@@ -28,7 +28,7 @@ fn main() -> Result<()> {
         ["regenerate", "--check"] => regenerate::check(),
         ["compare"] => compare::run(&programs::root().join("target/peers")),
         ["compare", "--venv", folder] => compare::run(Path::new(folder)),
-        ["convergence"] => theorems::prove(),
+        ["convergence", ref names @ ..] => theorems::prove(names),
         ["differential", count] => differential::run(0..count.parse()?),
         ["differential", count, first] => {
             let first: u64 = first.parse()?;

@@ -7,7 +7,19 @@ use mcfrac::Algorithm;
 
 use crate::programs::root;
 
-const THEOREMS: [(&str, usize); 6] = [
+const THEOREMS: [(&str, usize); 18] = [
+    ("brun", 2),
+    ("brun", 3),
+    ("brun", 4),
+    ("brun", 5),
+    ("selmer", 2),
+    ("selmer", 3),
+    ("cassaigne", 2),
+    ("arnoux-rauzy-poincare", 2),
+    ("reverse", 2),
+    ("brun-nearest", 2),
+    ("baladi-nogueira-b", 2),
+    ("jacobi-perron-nearest", 2),
     ("brun-fast", 2),
     ("brun-fast", 3),
     ("brun-fast", 4),
@@ -16,19 +28,23 @@ const THEOREMS: [(&str, usize); 6] = [
     ("jacobi-perron", 3),
 ];
 
-/// Writes each certificate, and prints the table of docs/convergence.md.
-pub fn prove() -> Result<()> {
+/// Writes each certificate, and prints the table of docs/convergence.md. With `names`, only theirs.
+pub fn prove(names: &[&str]) -> Result<()> {
     let folder = root().join("catalogue/convergence");
     std::fs::create_dir_all(&folder)?;
-    println!("| algorithm | d | θ | λ₂ is at most | search and check | certificate |\n|---|--:|--:|--:|--:|---|");
-    for (name, d) in THEOREMS {
+    println!(
+        "| algorithm | d | θ | λ₂ is at most | both per | search and check | certificate |\n|---|--:|--:|--:|---|--:|---|"
+    );
+    for (name, d) in THEOREMS.into_iter().filter(|own| names.is_empty() || names.contains(&own.0)) {
         let (start, file) = (Instant::now(), format!("{name}-d{d}.json"));
         let found = Algorithm::named(name, Some(d))?.convergence();
         let ((certificate, theta), bound) =
             found.certificate().zip(found.theta()).zip(found.exponent_bound()).with_context(|| found.to_string())?;
+        let (bound, per) =
+            found.to_json()["exponent_bound_per_jump"].as_f64().map_or((bound, "step"), |own| (own, "jump"));
         mcfrac::file::write(&folder.join(&file), certificate.to_json().as_bytes())?;
         println!(
-            "| `{name}` | {d} | {theta} | {bound} | {:.1} s | [{file}](../catalogue/convergence/{file}) |",
+            "| `{name}` | {d} | {theta} | {bound} | {per} | {:.1} s | [{file}](../catalogue/convergence/{file}) |",
             start.elapsed().as_secs_f64()
         );
     }

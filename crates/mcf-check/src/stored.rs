@@ -125,6 +125,9 @@ pub struct Contraction {
     /// The even degree of the polynomials that bound a power of a denominator.
     pub order: usize,
     pub forms: Vec<GateForm>,
+    /// Neutral cycles. With any, the inequality is that of the jumps over them, and the forms are at their gates.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub jumps: Vec<Vec<EdgeId>>,
 }
 
 /// The form Q at one gate.

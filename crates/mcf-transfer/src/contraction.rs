@@ -4,6 +4,7 @@ use itertools::Itertools;
 use mcf_check::stored::{Claim, Contents, Contraction, GateForm};
 use mcf_check::{Certificate, Convergence, Verified};
 use mcf_core::graph::components::total_components;
+use mcf_core::graph::neutral;
 use mcf_core::graph::passages::{Passage, gate_vertices, passages};
 use mcf_core::{Int, Limits, Rational, Rule, System, Undecided, VertexId};
 use mcf_exact::vector::{self, Vector};
@@ -34,7 +35,8 @@ pub enum Search {
     Unknown(Undecided, Option<Estimate>),
 }
 
-/// Proves strong convergence on the one closed component of `system`, whose steps are uniformly expanding.
+/// Proves strong convergence on the one closed component of `system`, whose steps are uniformly expanding once its
+/// neutral cycles are jumped over.
 pub fn prove_convergence(system: &System, rule: Option<&Rule>, limits: &Limits) -> Search {
     let mut estimate = None;
     match search(system, rule, &mut estimate, limits) {
@@ -73,10 +75,14 @@ fn search(
     let [component] = &closed[..] else {
         return Err(Undecided::new("the graph needs one closed component on which the map is total"));
     };
-    if system.edges().iter().any(|edge| !edge.volume().is_one()) {
-        return Err(Undecided::new("the method is for matrices with the determinant ±1"));
-    }
+    let (given, jumps) = (system, neutral::jumps(system, component, limits));
+    let (system, component) = jumps.as_ref().map_or((system, component), |jumps| (&jumps.graph, &jumps.component));
     let (gates, steps) = (gate_vertices(system, component)?, passages(system, component, limits)?);
+    // A rule's edges may have factors that its steps have not.
+    let has_volume = |step: &Passage| {
+        let own = if rule.is_some() { mcf_exact::matrix::primitive(step.base.clone()) } else { step.base.clone() };
+        !own.determinant().abs().is_one()
+    };
     let moduli: Vec<Vector> = gates.iter().map(|&gate| modulus(system, &steps, gate)).collect::<Result<_, _>>()?;
     let charts = |(a, b): (i64, i64)| {
         let sum = |gate: VertexId| {
@@ -102,6 +108,9 @@ fn search(
             .zip(charts)
             .for_each(|(node, chart)| node.chart = vector::to_f64(chart));
         operator.carry_charts();
+        if steps.iter().any(has_volume) {
+            operator.keep_scale(system);
+        }
         Ok(operator)
     };
     let least = *estimate.insert(least_theta(system, component, &in_charts(&charts(CHARTS[0]))?, limits)?);
@@ -149,7 +158,8 @@ fn search(
         };
         return Err(Undecided::new(format!("the forms of degree {} {reached}; {}", best.1.degree, too_large())));
     }
-    let certificate = Certificate::from_contents(Contents::new(system, rule, Claim::Convergence(best.1)));
+    let claim = Contraction { jumps: jumps.as_ref().map(|jumps| jumps.cycles.clone()).unwrap_or_default(), ..best.1 };
+    let certificate = Certificate::from_contents(Contents::new(given, rule, Claim::Convergence(claim)));
     match certificate.check(limits) {
         Ok(Verified::Convergence(convergence)) => Ok((convergence, certificate)),
         Ok(_) => Err(Undecided::new("the certificate is not about convergence")),
@@ -187,6 +197,7 @@ fn claim(forms: &Forms, fit: &Fit, gates: &[VertexId], charts: &[Vector]) -> Con
         theta: Rational::new(Int::from((theta * below as f64).ceil() as i64), Int::from(below)),
         degree,
         order: 4,
+        jumps: Vec::new(),
         forms,
     }
 }

@@ -39,11 +39,17 @@ pub struct Convergence {
     pub everywhere: bool,
     /// The inequality is about integer matrices. The algorithm's own are s times those, and sⁿ is at most this.
     pub scale: Rational,
+    /// Whether k counts jumps over neutral points, and not steps. The distance tends to 0 at the steps in between too.
+    pub per_jump: bool,
 }
 
 impl Convergence {
-    /// Whether the distance also tends to 0 for the matrices at the algorithm's own scale: s²·θ < 1.
+    /// Whether the distance also tends to 0 for the matrices at the algorithm's own scale: s²·θ < 1, or s ≤ 1 where a
+    /// jump has any number of steps.
     pub fn holds_at_own_scale(&self) -> bool {
+        if self.per_jump {
+            return self.scale <= Rational::ONE;
+        }
         let n = self.system.coordinates() as u32;
         self.theta.numerator().pow(n) * self.scale.numerator().pow(2)
             < self.theta.denominator().pow(n) * self.scale.denominator().pow(2)
@@ -70,10 +76,14 @@ pub(crate) fn check(link: &Link, claim: &Contraction, limits: &Limits) -> Result
         "the degree is at most 10, and the order is 2, 4, 6 or 8"
     );
     require!(entries(n, claim.degree + 2 + claim.order) < MAX_ENTRIES[0], "the polynomials are past the limit on size");
-    require!(system.edges().iter().all(|edge| edge.volume().is_one()), "a matrix is not unimodular");
-    let steps = link.steps(&closed[0], limits)?;
+    let (jumps, steps) = if claim.jumps.is_empty() {
+        (None, link.steps(&closed[0], limits)?)
+    } else {
+        link.jumps(&closed[0], &claim.jumps, limits).map(|(jumps, steps)| (Some(jumps), steps))?
+    };
+    let (system, component) = jumps.as_ref().map_or((system, &closed[0]), |jumps| (&jumps.graph, &jumps.component));
     require!(
-        claim.forms.iter().map(|form| form.vertex).eq(gate_vertices(system, &closed[0])?),
+        claim.forms.iter().map(|form| form.vertex).eq(gate_vertices(system, component)?),
         "each gate needs a form, in order"
     );
     for form in &claim.forms {
@@ -87,7 +97,8 @@ pub(crate) fn check(link: &Link, claim: &Contraction, limits: &Limits) -> Result
     let everywhere = link.coverage_of(&closed[0], limits) == Coverage::AlmostEveryOrbit;
     limits.advance(0)?;
     Ok(Convergence {
-        system: system.clone(),
+        system: link.system().clone(),
+        per_jump: jumps.is_some(),
         rule: link.rule().cloned(),
         theta: claim.theta.clone(),
         everywhere,
@@ -211,7 +222,11 @@ fn family(
                 .collect(),
         );
     }
-    let numerator = polynomial::congruence(&polynomial::substituted(&source.terms, &y, limits)?, &projections, limits)?;
+    // The loops are shears, so every step of the family has this determinant.
+    let volume = Polynomial::of(n + step.digits.len(), [(Vec::new(), step.base.determinant().abs())].into_iter());
+    let entries =
+        polynomial::substituted(&source.terms, &y, limits)?.iter().map(|entry| volume.times(entry)).collect_vec();
+    let numerator = polynomial::congruence(&entries, &projections, limits)?;
 
     let on_corners = |matrix: &Matrix| corners.apply_transposed(&matrix.apply_transposed(&source.chart));
     let slopes = step.digits.iter().map(on_corners).collect_vec();

@@ -150,6 +150,9 @@ fn no_estimate_depends_on_the_threads_or_the_instructions() {
         "lyapunov reverse --steps 1e6",
         "lyapunov triangle-return-set.ron --steps 1e5",
         "eval arnoux-rauzy-poincare --numerical --tolerance 1e-2 --at 7,3,2",
+        "eval modified-triangle --dim 3 --numerical --tolerance 1e-2 --at 7,5,3,2",
+        "eval 'x -> 17x/5 mod 1 on [0, 1]' --numerical --at 1/3",
+        "eval '(x, y) -> ({17x/5}, {7y/3}) on [0, 1]^2' --numerical --tolerance 2e-2 --at 1/3,1/2",
         "eval jacobi-perron --numerical --at 1,2,3",
     ] {
         let outputs = [("scalar", 1), ("avx2", 2), ("avx512", 3)].map(|(simd, threads)| {

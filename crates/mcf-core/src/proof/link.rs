@@ -24,6 +24,7 @@ use super::{Refusal, Within, conjugacy, pace};
 use crate::density::chart::{self, Sheet};
 use crate::graph::components::total_components;
 use crate::graph::escape::is_absorbed;
+use crate::graph::jumps::Jumps;
 use crate::graph::passages::{Passage, passages};
 use crate::rule::moves::Phase;
 use crate::{Branch, Cone, EdgeId, Gate, Limits, Matrix, Rational, Rule, System, VertexId, require};
@@ -184,6 +185,25 @@ impl Link {
         // A map's matrices have the determinant ±1, and none of integers is smaller.
         let largest = rule.solid_branches().filter(|_| rule.domain().is_none()).map(largest_scale).max();
         Ok(Steps { passages, scale: largest.unwrap_or(Rational::ONE) })
+    }
+
+    /// The jumps along `cycles`, and their families. The matrix of each is the product of those that [`Link::steps`] lists for
+    /// its steps, or a multiple of that by an integer; `scale` stays that of one step.
+    pub fn jumps(
+        &self,
+        component: &[VertexId],
+        cycles: &[Vec<EdgeId>],
+        limits: &Limits,
+    ) -> Result<(Jumps, Steps), Refusal> {
+        let (steps, jumps) = (self.steps(component, limits)?, Jumps::new(&self.system, component, cycles.to_vec())?);
+        let mut passages = passages(&jumps.graph, &jumps.component, limits)?;
+        if steps.passages.iter().all(|step| step.base.determinant().abs().is_one()) {
+            passages = passages.into_iter().map(Passage::primitive).collect();
+        } else {
+            require!(jumps.is_at_scale, "the matrices along a jump have a common factor");
+        }
+        require!(passages.iter().all(|jump| jump.digits.len() <= 1), "a jump has two digits");
+        Ok((jumps, Steps { passages, ..steps }))
     }
 }
 

@@ -3,10 +3,8 @@
 use std::fmt;
 
 use mcf_core::graph::components::total_components;
-use mcf_core::graph::escape::shear_part;
 use mcf_core::graph::refinement;
 use mcf_core::{System, Undecided};
-use mcf_exact::vector;
 use mcf_transfer::Search;
 use serde_json::{Value, json};
 
@@ -48,31 +46,30 @@ impl Algorithm {
         let [component] = &closed[..] else {
             return Err(Undecided::new("the graph needs one closed component on which the map is total"));
         };
-        for edge in component
-            .iter()
-            .flat_map(|&vertex| graph.outgoing(vertex))
-            .filter(|&&edge| graph.ends_step(edge))
-            .map(|&edge| graph.edge(edge))
-        {
-            let powers =
-                std::iter::successors(Some(edge.matrix().clone()), |power| Some(power * edge.matrix())).take(6);
-            if edge.source() == edge.target()
-                && let Some((nilpotent, _)) = powers.filter_map(|power| shear_part(&power)).next()
-            {
-                let point = vector::display(&vector::primitive(nilpotent.apply(&graph.cone(edge.source()).centre())));
-                return Err(Undecided::new(format!(
-                    "the steps have a neutral point at {point}, which forces θ ≥ 1; take the fast steps, with `mod`"
-                )));
-            }
-        }
-        Ok(self.own_rule().and_then(|_| refinement::disjoint(&graph, component)).unwrap_or_else(|| (*graph).clone()))
+        let disjoint = |rule: &mcf_core::Rule| {
+            refinement::disjoint(&graph, component).or_else(|| rule.on_partition(&graph, &self.limits))
+        };
+        Ok(self.own_rule().and_then(disjoint).unwrap_or_else(|| (*graph).clone()))
     }
 }
 
-/// ½·log θ + log s at the algorithm's own scale s, rounded up to six decimals.
+fn rounded_up(bound: f64) -> f64 {
+    (bound * 1e6 + 1e-3).ceil() / 1e6
+}
+
+/// ½·log θ, which bounds λ₂ of the integer matrices: per jump if there are jumps, and else per step.
+fn rate(proved: &mcf_check::Convergence) -> f64 {
+    libm::log(proved.theta.to_f64()) / 2.0
+}
+
+/// The bound per step at the algorithm's own scale s. Jumps may be long, so their rate adds nothing to log s.
 fn exponent_bound(proved: &mcf_check::Convergence) -> f64 {
     let scale = libm::log(proved.scale.to_f64()) / proved.system.coordinates() as f64;
-    ((libm::log(proved.theta.to_f64()) / 2.0 + scale) * 1e6 + 1e-3).ceil() / 1e6
+    match proved.per_jump {
+        true if proved.scale == Rational::ONE => 0.0,
+        true => rounded_up(scale),
+        false => rounded_up(rate(proved) + scale),
+    }
 }
 
 /// What the theorem says of the algorithm, in a few words.
@@ -87,14 +84,30 @@ pub(super) fn verdict(proved: &mcf_check::Convergence) -> &'static str {
 }
 
 pub(super) fn theorem_fields(proved: &mcf_check::Convergence) -> Value {
-    json!({"theta": proved.theta, "exponent_bound": exponent_bound(proved), "everywhere": proved.everywhere, "at_own_scale": proved.holds_at_own_scale()})
+    json!({
+        "theta": proved.theta,
+        "theta_per": if proved.per_jump { "jump" } else { "step" },
+        "exponent_bound": exponent_bound(proved),
+        "exponent_bound_per_jump": (proved.per_jump && proved.holds_at_own_scale()).then(|| rounded_up(rate(proved))),
+        "everywhere": proved.everywhere,
+        "at_own_scale": proved.holds_at_own_scale(),
+    })
 }
 
 pub(super) fn write_theorem(proved: &mcf_check::Convergence, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let which =
         if proved.everywhere { "almost every x" } else { "almost every x whose orbit reaches the closed component" };
-    writeln!(f, "For {which}, the distance from the k-th convergents to the line through x tends to 0 exponentially.")?;
-    write!(f, "On the closed component its mean square is at most a constant times θ^k, with θ = {}", proved.theta)?;
+    write!(f, "For {which}, the distance from the k-th convergents to the line through x tends to 0")?;
+    if proved.per_jump {
+        writeln!(f, ".\nA jump stays at a neutral point for as long as it can, and takes one more step.")?;
+        write!(f, "After k jumps the mean square is at most a constant times θ^k, with θ = {}", proved.theta)?;
+    } else {
+        write!(
+            f,
+            " exponentially.\nOn the closed component its mean square is at most a constant times θ^k, with θ = {}",
+            proved.theta
+        )?;
+    }
     if proved.scale != Rational::ONE {
         write!(
             f,
@@ -103,7 +116,11 @@ pub(super) fn write_theorem(proved: &mcf_check::Convergence, f: &mut fmt::Format
             proved.scale
         )?;
     }
-    writeln!(f, ", so λ2 ≤ {}.", exponent_bound(proved))?;
+    if proved.per_jump && proved.holds_at_own_scale() {
+        writeln!(f, ", so λ2 ≤ {} per jump, and λ2 ≤ {} per step.", rounded_up(rate(proved)), exponent_bound(proved))?;
+    } else {
+        writeln!(f, ", so λ2 ≤ {} per step.", exponent_bound(proved))?;
+    }
     if !proved.everywhere {
         writeln!(
             f,
@@ -122,7 +139,9 @@ impl Convergence {
     /// The verdict in a few words.
     pub(super) fn summary(&self) -> String {
         match self.proof() {
-            Some((proved, _)) if self.is_proved() => format!("yes (proved, θ = {})", proved.theta),
+            Some((proved, _)) if self.is_proved() => {
+                format!("yes (proved, θ = {} per {})", proved.theta, if proved.per_jump { "jump" } else { "step" })
+            }
             Some((proved, _)) => verdict(proved).to_owned(),
             None => "unknown".to_owned(),
         }
@@ -131,12 +150,12 @@ impl Convergence {
         if let Search::Proved(proof) = &self.0 { Some(proof) } else { None }
     }
 
-    /// The θ < 1 that was proved on the closed component.
+    /// The θ < 1 that was proved on the closed component: per jump if the steps have a neutral point, and else per step.
     pub fn theta(&self) -> Option<&Rational> {
         Some(&self.proof()?.0.theta)
     }
 
-    /// The bound on λ₂ that follows.
+    /// The bound on λ₂ that follows, per step.
     pub fn exponent_bound(&self) -> Option<f64> {
         Some(exponent_bound(&self.proof()?.0))
     }

@@ -74,9 +74,17 @@ fn the_stored_inequalities_hold_at_random_points() {
 
 #[test]
 fn the_quick_certificates_verify_and_not_below_the_least_theta() {
-    for (name, too_small) in
-        [("brun-fast-d2", "7/10"), ("brun-fast-d3", "21/25"), ("brun-fast-d4", "9/10"), ("jacobi-perron-d2", "1/2")]
-    {
+    for (name, too_small) in [
+        ("brun-fast-d2", "7/10"),
+        ("brun-fast-d3", "21/25"),
+        ("brun-fast-d4", "9/10"),
+        ("jacobi-perron-d2", "1/2"),
+        ("brun-d2", "7/10"),
+        ("cassaigne-d2", "3/5"),
+        ("selmer-d2", "3/5"),
+        ("arnoux-rauzy-poincare-d2", "1/2"),
+        ("reverse-d2", "3/5"),
+    ] {
         let mut certificate = stored(name);
         assert!(verifies(&certificate), "{name}");
         certificate["claim"]["convergence"]["theta"] = json!(too_small);
@@ -112,9 +120,14 @@ fn each_part_of_a_certificate_is_checked() {
 
 #[test]
 fn nothing_is_proved_where_the_theorem_fails() {
-    for (name, d, reason) in
-        [("triangle-fast", 2, "above 0"), ("brun", 2, "neutral point"), ("brun-fast", 9, "above 1")]
-    {
+    for (name, d, reason) in [
+        ("triangle-fast", 2, "above 0"),
+        ("triangle", 2, "not uniformly"),
+        ("fully-subtractive", 2, "not uniformly"),
+        ("poincare", 2, "least θ"),
+        ("selmer", 4, "above"),
+        ("brun-fast", 9, "above 1"),
+    ] {
         let found = named(name, d).convergence();
         assert!(found.status() == Status::Undecided && found.to_string().contains(reason), "{found}");
     }
@@ -129,4 +142,62 @@ fn nothing_is_proved_where_the_theorem_fails() {
     .unwrap();
     borrowed["claim"] = stored("brun-fast-d2")["claim"].clone();
     assert!(!verifies(&borrowed));
+}
+
+#[test]
+fn an_altered_jump_is_refused() {
+    let sound = stored("cassaigne-d2");
+    assert_eq!(sound["claim"]["convergence"]["jumps"], json!([[0, 0], [1, 1]]));
+    for jumps in
+        [json!([]), json!([[0, 0]]), json!([[0], [1]]), json!([[0, 1], [1, 1]]), json!([[0, 0], [7]]), json!([[], []])]
+    {
+        let mut altered = sound.clone();
+        altered["claim"]["convergence"]["jumps"] = jumps.clone();
+        assert!(!verifies(&altered), "{jumps}");
+    }
+}
+
+/// Brun's jumps are the steps of `brun-fast`.
+#[test]
+fn the_inequality_of_the_jumps_holds_at_random_points() {
+    let claim = &stored("brun-d3")["claim"]["convergence"];
+    assert!(claim["theta"] == "23/25" && (0.82..0.92).contains(&naive_theta(claim, 100)));
+}
+
+/// The preimages of Reverse's jumps, written out, with the determinant 2 of the central branch.
+#[test]
+fn the_inequality_carries_the_determinant() {
+    let (claim, mut random) = (&stored("reverse-d2")["claim"]["convergence"], numbers(2));
+    let form = &claim["forms"][0];
+    let step = |v: &[f64], letter: usize, times: f64| -> Vec<f64> {
+        let others = |i: usize| v.iter().sum::<f64>() - v[i];
+        (0..3)
+            .map(|i| if letter == 3 { others(i) } else { v[i] + if i == letter { times * others(i) } else { 0.0 } })
+            .collect()
+    };
+    let ratio = |_| {
+        let x: Vec<f64> = (0..3).map(|_| 1.0 + random(30).pow(2) as f64).collect();
+        let w: Vec<f64> = (0..3).map(|_| random(201) as f64 - 100.0).collect();
+        let stays = (0..3).flat_map(|stay| {
+            (0..4).filter(move |last| *last != stay).flat_map(move |last| (1..200).map(move |k| (stay, k, last)))
+        });
+        let term = |(stay, k, last): (usize, i32, usize)| {
+            let [x, w] = [&x, &w].map(|v| step(&step(v, last, 1.0), stay, k.into()));
+            potential(form, &x, &w) * if last == 3 { 2.0 } else { 1.0 }
+        };
+        stays.chain([(0, 0, 3)]).map(term).sum::<f64>() / potential(form, &x, &w)
+    };
+    let found = (0..60).map(ratio).fold(0.0, f64::max);
+    assert!(claim["theta"] == "77/100" && (0.65..0.77).contains(&found), "{found}");
+}
+
+#[test]
+fn a_bound_per_jump_is_not_given_as_one_per_step() {
+    // λ₂ is −0.112 per step, which is above the bound per jump.
+    let found = named("brun", 2).convergence();
+    assert!(found.is_proved() && found.exponent_bound() == Some(0.0) && found.to_json()["theta_per"] == "jump");
+    let halved = crate::parsed(
+        r#"Piecewise(coordinates: 3, sorted: true, branches: [(then: ["x, y, z = (x - y)/2, y/2, z/2"])])"#,
+    );
+    assert!(!halved.convergence().is_proved());
 }

@@ -22,24 +22,22 @@ fn open_densities_have_their_reference_values() {
         (jacobi_perron.statistics(&rough).unwrap().averages.as_ref().unwrap().first_exponent.value - 1.200_451_8).abs()
             < 1e-4
     );
-    for (name, d, points, ratio) in [
-        ("arnoux-rauzy-poincare", 2, ["7,3,2", "3,2,1"], 0.130_183),
-        ("modified-triangle", 3, ["7,5,3,2", "4,3,2,1"], 0.121_166_3),
-    ] {
-        let [above, below] = points.map(|point| value(&named(name, d), point, &rough));
-        assert!(holds(above.divided_by(below), ratio), "{name}");
-    }
+    let [above, below] = ["7,5,3,2", "4,3,2,1"].map(|point| value(&named("modified-triangle", 3), point, &rough));
+    assert!(holds(above.divided_by(below), 0.121_166_3));
+    let arnoux = named("arnoux-rauzy-poincare", 2);
+    let [unit, inner, outer] = ["3,2,1", "7,3,2", "100,2,1"].map(|point| value(&arnoux, point, &fine).value);
+    assert!((inner / unit - 0.130_179_612).abs() < 1e-9 && (outer / unit - 0.001_657_106_11).abs() < 1e-11);
 }
 
 #[test]
 fn the_dual_chain_keeps_its_error_under_finite_and_infinite_mass() {
     let mut kept = 0;
     for (name, d, point) in [
-        ("brun", 2, "7,3,2"),
-        ("reverse", 2, "2,7,3"),
+        ("brun", 4, "9,7,5,3,2"),
+        ("modified-triangle", 2, "7,3,2"),
         ("triangle", 2, "7,3,2"),
         ("rauzy", 3, "2,3,5,7"),
-        ("selmer", 3, "9,8,6,5"),
+        ("selmer", 4, "9,8,7,6,5"),
     ] {
         let algorithm = named(name, d);
         for seed in 0..8 {
@@ -136,4 +134,28 @@ fn exact_values_stop_when_they_are_cancelled() {
     limits.cancel();
     let stopped = brun.within(limits).values(&points, &Evaluation::new()).unwrap_err();
     assert_eq!(stopped.status(), mcfrac::Status::Undecided);
+}
+
+#[test]
+fn jumps_give_the_proved_densities_and_entropies() {
+    for (name, d, tolerance, points) in [
+        ("brun", 2, 1e-9, ["7,3,2", "1000000007,2,1"]),
+        ("selmer", 2, 1e-9, ["4,3,2", "1000001,1000000,2"]),
+        ("cassaigne", 2, 1e-9, ["2,7,3", "1000000,1,2"]),
+        ("reverse", 2, 1e-9, ["2,7,3", "1,1000000,1"]),
+        ("selmer", 3, 1e-6, ["9,8,6,5", "1002,1001,1000,3"]),
+    ] {
+        let (algorithm, how, mut exact) =
+            (named(name, d), Evaluation::new().numerical().tolerance(tolerance), Evaluation::new());
+        exact.normalise = true;
+        for point in points {
+            let (found, exact) = (value(&algorithm, point, &how), value(&algorithm, point, &exact));
+            assert!(
+                found.is_within(tolerance) && (found.value - exact.value).abs() <= found.error + exact.error,
+                "{name} {point}"
+            );
+        }
+    }
+    let entropy = |how: &Evaluation| named("brun", 2).statistics(how).unwrap().averages.as_ref().unwrap().entropy;
+    assert!(holds(entropy(&Evaluation::new().numerical().tolerance(1e-8)), entropy(&Evaluation::new()).value));
 }
