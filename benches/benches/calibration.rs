@@ -126,7 +126,7 @@ fn jumps() {
         let outcome = match mcf_core::graph::neutral::jumps(&graph, &graph.closed_components()[0], &limits) {
             None => "no neutral cycle is a shear, or they are too many",
             Some(jumps) if !mcf_dual::bounded_distortion(&jumps.graph, &jumps.component, &limits) => {
-                "the jumps still have neutral points"
+                "the jumps are not seen to have bounded distortion"
             }
             Some(_) => {
                 let how = Evaluation::new().at_vertex("0").numerical().tolerance(1e-8);

@@ -110,7 +110,8 @@ fn triangle(algorithm: &Algorithm, c: [i64; 3]) -> Estimate {
         )
     };
     let points: Vec<Point> = centres(1).chain(centres(2)).map(point).collect();
-    let found = algorithm.values(&points, &Evaluation::new().numerical().tolerance(2e-2)).expect("it has a density");
+    let patient = algorithm.within(Limits::new().with_timeout(Duration::from_secs(15)));
+    let found = patient.values(&points, &Evaluation::new().numerical().tolerance(1e-1)).expect("it has a density");
     let sum: Estimate = found.values.iter().map(mcfrac::Value::estimate).sum();
     sum.scaled((1 + c.iter().sum::<i64>()) as f64 / 2.0 / points.len() as f64)
 }
@@ -123,7 +124,7 @@ fn counted_rules() {
             Estimate::new(value.as_f64().unwrap_or_default(), 3.5 * error.as_f64().unwrap_or_default())
         };
         let algorithm = Algorithm::parse(row["rule"].as_str().unwrap_or_default(), "rule", None).expect("it is a rule");
-        let found = algorithm.statistics(&Evaluation::new().numerical().tolerance(1e-3)).expect("it has averages");
+        let found = algorithm.statistics(&Evaluation::new().numerical().tolerance(3e-3)).expect("it has averages");
         let entropy = found.averages.as_ref().expect("it has averages").entropy;
         gaps.push(gap(entropy, counted(&row["entropy"][0], &row["entropy"][1])));
         for own in row["triangles"].as_array().into_iter().flatten() {

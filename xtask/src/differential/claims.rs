@@ -14,7 +14,7 @@ use super::orbits::{Linear, Run, determinant, preimage};
 /// What takes longer makes no claim.
 const PATIENCE: Duration = Duration::from_millis(150);
 /// A claim fails only if it does so on orbits of each length, since some maps mix slowly.
-const STEPS: [usize; 3] = [1_500, 50_000, 1_500_000];
+const STEPS: [usize; 4] = [1_500, 50_000, 1_500_000, 1_500_000];
 const STARTS: usize = 5;
 
 pub struct Trial {

@@ -16,6 +16,8 @@ use super::{Goal, Mass, Numerical, Place};
 const STANDARD_ERRORS: f64 = 3.5;
 /// The steps of a first look at the orbits, and the most for an entropy.
 const STEPS: [f64; 2] = [2e6, 1e9];
+/// The least and the most steps for which a chain that forgets keeps its cone.
+const HORIZONS: [f64; 2] = [40.0, 200.0];
 
 pub(super) fn no_density(why: NoEstimate) -> Undecided {
     match why {
@@ -58,6 +60,9 @@ fn by_volumes(rule: &Rule, steps: u64, seed: u64, limits: &Limits) -> Result<Spe
 /// to a grid, which then grows like the logarithm of the number of its cells.
 fn horizon(rule: &Rule, limits: &Limits) -> Result<u64, Undecided> {
     let (spectrum, d) = (by_volumes(rule, STEPS[0] as u64, 0, limits)?, rule.coordinates() - 1);
+    if expands_everywhere(&spectrum) {
+        return Ok(HORIZONS[1] as u64);
+    }
     let bins = *[1_000, 48, 12].get(d - 1).ok_or_else(|| no_density(NoEstimate::Thin))?;
     let entropy = |bins: usize| {
         let found =
@@ -70,7 +75,12 @@ fn horizon(rule: &Rule, limits: &Limits) -> Result<u64, Undecided> {
     if dimension < 0.96 * d as f64 {
         return Err(no_density(NoEstimate::Singular(dimension)));
     }
-    Ok((6.0 / (spectrum.exponents[0].value - spectrum.of_point.value)).clamp(40.0, 200.0) as u64)
+    Ok((6.0 / (spectrum.exponents[0].value - spectrum.of_point.value)).clamp(HORIZONS[0], HORIZONS[1]) as u64)
+}
+
+fn expands_everywhere(spectrum: &Spectrum) -> bool {
+    spectrum.of_point.value - spectrum.exponents[1].value
+        > STANDARD_ERRORS * (spectrum.of_point.error + spectrum.exponents[1].error)
 }
 
 /// The tower to nearly all digits where that is within its limits, and else to `tolerance`.

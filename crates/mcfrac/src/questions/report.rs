@@ -63,7 +63,10 @@ impl Algorithm {
             .own_rule()
             .and_then(|rule| rule.branches().iter().map(|branch| branch.reductions().len()).max())
             .unwrap_or(0);
-        let convergence = (self.dim() <= 2 || (self.dim() <= 4 && digits <= 1)).then(|| self.convergence());
+        let has_few_steps =
+            self.dim() == 1 || digits <= 1 || self.own_graph().is_ok_and(|graph| graph.vertices().len() < 40);
+        let convergence =
+            (has_few_steps && (self.dim() <= 2 || (self.dim() <= 4 && digits <= 1))).then(|| self.convergence());
         let exponents = self.exponents(&Orbits::new().ratios());
         let enclosure = self.has_enclosure().then(|| self.domain(None, None, true).ok()).flatten();
         // A histogram of orbits that collapse shows nothing.
@@ -239,7 +242,7 @@ impl Finding for Report {
         page.heading("Strong convergence");
         match &self.convergence {
             Some(convergence) => page.lines(&convergence.to_string()),
-            None => page.paragraph("Not tried in this dimension, where a proof can take minutes: run mcf convergence."),
+            None => page.paragraph("Not tried for these steps, where a proof can take minutes: run mcf convergence."),
         }
         page.heading("Lyapunov exponents");
         page.lines(&self.exponents.to_string());
