@@ -117,11 +117,18 @@ impl Shape<3> for Polygon {
     fn facets(&self, found: &mut Vec<[f64; 3]>) {
         let corners = &self.corners[..self.count];
         let centre = corners.iter().fold([0.0; 3], |sum, own| [sum[0] + own[0], sum[1] + own[1], sum[2] + own[2]]);
-        let mut last = &corners[self.count - 1];
+        let (mut last, earlier) = (&corners[self.count - 1], found.len());
         for corner in corners {
             let form = cross(std::mem::replace(&mut last, corner), corner);
-            let sign = dot(&form, &centre).signum();
-            found.push(form.map(|entry| sign * entry));
+            // Between two corners that rounding has brought together, there is no side to be on.
+            if dot(&form, &form) > 1e-26 * dot(corner, corner).powi(2) {
+                let sign = dot(&form, &centre).signum();
+                found.push(form.map(|entry| sign * entry));
+            }
+        }
+        // What is left of so small a polygon holds no point.
+        if found.len() < earlier + 3 {
+            found.push([0.0; 3]);
         }
     }
 
