@@ -94,26 +94,27 @@ fn proved_rules() {
     row("carried cone | proved rules with d ≤ 3", &gaps);
 }
 
-/// The mass of the cone with the rays c + eᵢ, from the centres of 24² equal parts.
-fn triangle(algorithm: &Algorithm, c: [i64; 3]) -> Estimate {
-    const SIDE: i64 = 24;
-    let centres = |shift: i64| {
-        (0..=SIDE - shift).flat_map(move |i| (0..=SIDE - shift - i).map(move |j| [3 * i + shift, 3 * j + shift]))
-    };
-    let point = |[i, j]: [i64; 2]| {
+/// The mass of the cone with the rays c + eᵢ, from a lattice that no simple wall runs along.
+fn triangle(algorithm: &Algorithm, c: [i64; 3]) -> Option<Estimate> {
+    const POINTS: i64 = 987;
+    let point = |k: i64| {
+        let (i, j) = (3 * k + 1, 3 * (610 * k % POINTS) + 1);
+        let (i, j) = if i + j > 3 * POINTS { (3 * POINTS - i, 3 * POINTS - j) } else { (i, j) };
+        let weights = [i, j, 3 * POINTS - i - j].into_iter().zip(c);
         Point::from(
-            [i, j, 3 * SIDE - i - j]
-                .iter()
-                .zip(c)
-                .map(|(own, c)| Rational::new((own + 3 * SIDE * c).into(), (3 * SIDE).into()))
+            weights
+                .map(|(own, c)| Rational::new((own + 3 * POINTS * c).into(), (3 * POINTS).into()))
                 .collect::<Vec<_>>(),
         )
     };
-    let points: Vec<Point> = centres(1).chain(centres(2)).map(point).collect();
-    let patient = algorithm.within(Limits::new().with_timeout(Duration::from_secs(15)));
-    let found = patient.values(&points, &Evaluation::new().numerical().tolerance(1e-1)).expect("it has a density");
+    let points: Vec<Point> = (0..POINTS).map(point).collect();
+    let patient = algorithm.within(Limits::new().with_timeout(Duration::from_secs(8)));
+    let found = patient
+        .values(&points, &Evaluation::new().numerical().tolerance(5e-2))
+        .inspect_err(|why| eprintln!("{}: {why}", algorithm.to_ron()))
+        .ok()?;
     let sum: Estimate = found.values.iter().map(mcfrac::Value::estimate).sum();
-    sum.scaled((1 + c.iter().sum::<i64>()) as f64 / 2.0 / points.len() as f64)
+    Some(sum.scaled((1 + c.iter().sum::<i64>()) as f64 / 2.0 / points.len() as f64))
 }
 
 fn counted_rules() {
@@ -129,7 +130,11 @@ fn counted_rules() {
         gaps.push(gap(entropy, counted(&row["entropy"][0], &row["entropy"][1])));
         for own in row["triangles"].as_array().into_iter().flatten() {
             let corner = serde_json::from_value(own[0].clone()).expect("it is a point");
-            gaps.push(gap(triangle(&algorithm, corner), counted(&own[1], &own[2])));
+            let (mass, count) = (triangle(&algorithm, corner), counted(&own[1], &own[2]));
+            gaps.extend(mass.map(|mass| gap(mass, count)));
+            mass.iter()
+                .filter(|mass| gap(**mass, count) > 1.0)
+                .for_each(|mass| eprintln!("{mass} against {count}: {}", row["rule"]));
         }
     }
     row("carried cone, orbits | masses and entropies from plain counts, d = 2", &gaps);

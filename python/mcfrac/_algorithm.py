@@ -121,7 +121,13 @@ class Algorithm:
         return Guess(self._native.guess(str(formula), timeout))
 
     def statistics(
-        self, *, numerical: bool = False, means: Iterable[Any] = (), tolerance: float = 1e-4, seed: int = 0, timeout: float | None = None
+        self,
+        *,
+        numerical: bool = False,
+        means: Iterable[Any] = (),
+        tolerance: float = 1e-4,
+        seed: int = 0,
+        timeout: float | None = None,
     ) -> Statistics:
         """The mass, the entropy, the first exponent, the frequencies and the `means` of functions of the point.
 
@@ -132,8 +138,17 @@ class Algorithm:
         functions = [means] if isinstance(means, str) else _numbers.in_order(means, "a list of functions")
         return Statistics(self._native.statistics(how, list(map(_symbolic.value, functions)), timeout))
 
-    def sweep(self, parameter: Any, values: Iterable[Any], *, tolerance: float = 1e-6, steps: float = 10**7, seed: int = 0, timeout: float | None = None) -> Sweep:
-        """The entropy and the exponents of a map at each value of a parameter: to `tolerance` for d = 1, else by `steps`.
+    def sweep(
+        self,
+        parameter: Any,
+        values: Iterable[Any],
+        *,
+        tolerance: float = 1e-6,
+        steps: float = 10**7,
+        seed: int = 0,
+        timeout: float | None = None,
+    ) -> Sweep:
+        """The entropy and the exponents of a map along a parameter: to `tolerance` for d = 1, else by `steps`.
 
         >>> mcfrac.algorithm("nakada").sweep("alpha", ["2/5", 1]).entropy.round(5).tolist()
         [3.41832, 2.37314]

@@ -183,7 +183,7 @@ class Density(Result):
         return next(iter(sums.values())) if len(sums) == 1 else sums
 
     def sympy(self, vertex: Any = None) -> Any:
-        """The formula in a map's variables or x0, x1, ...; for a graph with several vertices, a dict unless one is named.
+        """The formula in a map's variables or x0, x1, ...; for several vertices, a dict unless one is named.
 
         A sorted rule's formula is for x0 > x1 > ...; one that holds only on a smaller cone is a `Piecewise`.
 

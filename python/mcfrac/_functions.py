@@ -41,7 +41,14 @@ def algorithm(name: str, dim: int | None = None, *, unfold: bool = False, parame
     return Algorithm(_native.Algorithm.named(name, _how(dim, None, unfold, parameters)))
 
 
-def load(path: Path, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False, parameters: Parameters = None) -> Algorithm:
+def load(
+    path: Path,
+    dim: int | None = None,
+    *,
+    edge_order: str | None = None,
+    unfold: bool = False,
+    parameters: Parameters = None,
+) -> Algorithm:
     """The definition in a file: RON, a list of edges or of matrices, or Graphviz DOT.
 
     >>> _ = (folder / "farey.txt").write_text("[(0, 0, 0), (0, 1, 0)]")
@@ -51,7 +58,14 @@ def load(path: Path, dim: int | None = None, *, edge_order: str | None = None, u
     return Algorithm(_native.Algorithm.load(path, _how(dim, edge_order, unfold, parameters)))
 
 
-def parse(text: str, dim: int | None = None, *, edge_order: str | None = None, unfold: bool = False, parameters: Parameters = None) -> Algorithm:
+def parse(
+    text: str,
+    dim: int | None = None,
+    *,
+    edge_order: str | None = None,
+    unfold: bool = False,
+    parameters: Parameters = None,
+) -> Algorithm:
     """The definition in a text, in any form that a file may have. `parameters` replace those of a map's `where`.
 
     >>> mcfrac.parse("x -> N/x mod 1 on [0, 1]", parameters={"N": 2}).density().sympy()

@@ -251,7 +251,7 @@ class Picture(Result):
     True
     """
 
-    _PARTS = ("text", "json", "svg", "png", "dot", "tex")
+    _PARTS: ClassVar[tuple[str, ...]] = ("text", "json", "svg", "png", "dot", "tex")
     _FORMATS = {"svg": "svg", "png": "png", "dot": "dot", "gv": "dot", "tex": "tex", "tikz": "tex"}
     _ENDINGS = "a picture ends in .svg or .png, and a graph also in .dot or .tex"
     _ANSWERED = "drawn"

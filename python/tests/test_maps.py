@@ -1,11 +1,10 @@
 import pickle
 from fractions import Fraction
 
+import mcfrac
 import numpy as np
 import pytest
 import sympy as sp
-
-import mcfrac
 
 NAKADA = "x -> abs(1/x) - floor(abs(1/x) + 1 - alpha) on [alpha - 1, alpha]"
 x, y, alpha = sp.symbols("x y alpha")

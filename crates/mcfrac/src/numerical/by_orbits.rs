@@ -17,7 +17,7 @@ const STANDARD_ERRORS: f64 = 3.5;
 /// The steps of a first look at the orbits, and the most for an entropy.
 const STEPS: [f64; 2] = [2e6, 1e9];
 /// The least and the most steps for which a chain that forgets keeps its cone.
-const HORIZONS: [f64; 2] = [40.0, 200.0];
+const HORIZONS: [f64; 2] = [16.0, 200.0];
 
 pub(super) fn no_density(why: NoEstimate) -> Undecided {
     match why {
@@ -55,7 +55,7 @@ fn by_volumes(rule: &Rule, steps: u64, seed: u64, limits: &Limits) -> Result<Spe
         .map_err(no_density)
 }
 
-/// The horizon of the chain for a map that expands volumes but not every direction: in that time a cone gets about e⁶ times
+/// The horizon of the chain for a map that expands volumes but not every direction: in that time a cone gets about e² times
 /// thinner. The branches of such a map may still overlap enough for a density. That is seen from the entropy of the visits
 /// to a grid, which then grows like the logarithm of the number of its cells.
 fn horizon(rule: &Rule, limits: &Limits) -> Result<u64, Undecided> {
@@ -75,7 +75,7 @@ fn horizon(rule: &Rule, limits: &Limits) -> Result<u64, Undecided> {
     if dimension < 0.96 * d as f64 {
         return Err(no_density(NoEstimate::Singular(dimension)));
     }
-    Ok((6.0 / (spectrum.exponents[0].value - spectrum.of_point.value)).clamp(HORIZONS[0], HORIZONS[1]) as u64)
+    Ok((2.0 / (spectrum.exponents[0].value - spectrum.of_point.value)).clamp(HORIZONS[0], HORIZONS[1]) as u64)
 }
 
 fn expands_everywhere(spectrum: &Spectrum) -> bool {
@@ -207,11 +207,15 @@ impl Numerical for Carried {
                 .fold(CarriedCone::new(&self.0, goal.tolerance, goal.seed), CarriedCone::forgetting_after);
             if goal.picture { chain.for_picture() } else { chain }.values(points, limits)
         };
-        match run(self.1) {
-            Err(NoEstimate::Thin) if self.1.is_none() => run(Some(horizon(&self.0, limits)?)),
-            found => found,
+        // Where cones are lost, the chain has to forget sooner.
+        let mut memory = self.1;
+        loop {
+            match (run(memory), memory) {
+                (Err(NoEstimate::Thin), None) => memory = Some(horizon(&self.0, limits)?),
+                (Err(NoEstimate::Thin), Some(steps)) if steps as f64 >= 2.0 * HORIZONS[0] => memory = Some(steps / 2),
+                (found, _) => return found.map_err(no_density),
+            }
         }
-        .map_err(no_density)
     }
 
     /// Plain orbits are much faster than the chain, and as good for averages.
