@@ -93,7 +93,7 @@ fn one_result_does_not_take_the_place_of_another() {
     for command in [
         "density jacobi-perron --out",
         "density brun --dim 9 --timeout 0.1 --out",
-        "convergence brun --certificate",
+        "convergence triangle --certificate",
         "ergodic poincare --certificate",
     ] {
         assert!(shell.run(&format!("mcf {command} x")).err.contains("x was not written"), "{command}");

@@ -46,7 +46,7 @@ fn the_carried_cone_gives_the_mass_of_a_triangle() {
 
 #[test]
 fn so_it_does_where_one_direction_shrinks() {
-    mass_and_entropy_are_those_of_a_count(1, 0.2);
+    mass_and_entropy_are_those_of_a_count(1, 0.1);
 }
 
 fn mass_and_entropy_are_those_of_a_count(line: usize, tolerance: f64) {

@@ -34,12 +34,12 @@ fn spellings_mean_the_same() {
 
 #[test]
 fn mistakes_name_their_cause() {
+    assert!(rule("x0 < x1 + x3", "x0 = x0 - x1 mod x2").unwrap_err().to_string().contains("brackets"));
     for (then, cause) in [
         ("x0 = x0 - x4", "no x4"),
         ("x0 = x0 - 1", "homogeneous"),
         ("x0 = x0 * x1", "not linear"),
         ("x0 = x0 / 0", "division by zero"),
-        ("x0 = x0 - x1 mod x2", "brackets"),
         ("x0 = y0", "unknown name"),
         ("x0 -= x1, x0 -= x2", "assigned twice"),
         ("x0 = (x0", "expected `)`"),
