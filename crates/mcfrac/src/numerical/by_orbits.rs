@@ -61,7 +61,8 @@ fn by_volumes(rule: &Rule, steps: u64, seed: u64, limits: &Limits) -> Result<Spe
 fn horizon(rule: &Rule, limits: &Limits) -> Result<u64, Undecided> {
     let (spectrum, d) = (by_volumes(rule, STEPS[0] as u64, 0, limits)?, rule.coordinates() - 1);
     if expands_everywhere(&spectrum) {
-        return Ok(HORIZONS[1] as u64);
+        // Its cones do not shrink at a rate, but their widths wander far.
+        return Ok(2 * HORIZONS[0] as u64);
     }
     let bins = *[1_000, 48, 12].get(d - 1).ok_or_else(|| no_density(NoEstimate::Thin))?;
     let entropy = |bins: usize| {

@@ -84,7 +84,6 @@ pub(crate) trait Numerical: Send + Sync {
     fn reaches_faces(&self) -> bool;
 
     /// The cones in which it is drawn, each without a jump where those are known.
-    #[cfg_attr(not(feature = "pictures"), expect(dead_code))]
     fn pieces(&self, vertex: Option<VertexId>) -> Option<Vec<Cone>>;
 
     /// The values at arranged points. They share one computation.

@@ -137,6 +137,7 @@ impl Convergence {
     }
 
     /// The verdict in a few words.
+    #[cfg(feature = "pictures")]
     pub(super) fn summary(&self) -> String {
         match self.proof() {
             Some((proved, _)) if self.is_proved() => {
