@@ -38,12 +38,10 @@ pub enum NoEstimate {
     #[error("{:.0}% of the orbits stopped coming back to the return set, so there are no averages per return", .0 * 100.0)]
     NoReturn(f64),
     /// Along its orbits the map shrinks volumes.
-    #[error(
-        "the map shrinks volumes along its orbits, which fall into a sink or onto a thinner set: they follow no density"
-    )]
+    #[error("the map shrinks volumes along its orbits, which appear to fall into a sink or onto a thinner set")]
     Sink,
     /// The visits of orbits have a lower dimension than the domain.
-    #[error("orbits keep to a thinner set, of a dimension near {0:.1}, so the measure that they follow has no density")]
+    #[error("orbits appear to keep to a thinner set, of a dimension near {0:.1}, which has no density")]
     Singular(f64),
     /// Along its orbits the map shrinks some direction.
     #[error(
