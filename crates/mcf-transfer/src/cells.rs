@@ -1,24 +1,12 @@
 //! The simplices on which the density is a polynomial.
-//!
-//! For d = 1 the density has a pole at each neutral end. On the cell at such an end the polynomial stands for
-//! h(x) − h(Bx), where B is the cycle there, and h is its sum along the turns of B.
 
 use itertools::Itertools;
-use mcf_core::graph::ends;
-use mcf_core::graph::escape::shear_part;
-use mcf_core::{EdgeId, Matrix, System, Undecided, VertexId};
+use mcf_core::{Matrix, System, Undecided, VertexId};
 use mcf_exact::matrix;
 use mcf_exact::triangulation::triangulate;
 use mcf_exact::vector::{self, Vector};
 
-use crate::operator::{Linear, Operator, dot};
-
-#[derive(Clone)]
-pub(crate) struct Neutral {
-    pub(crate) end: Vector,
-    pub(crate) path: Vec<EdgeId>,
-    pub(crate) shear: Linear,
-}
+use crate::operator::{Operator, dot};
 
 #[derive(Clone)]
 pub(crate) struct Cell {
@@ -28,13 +16,12 @@ pub(crate) struct Cell {
     pub(crate) corners: Vec<Vec<f64>>,
     weights: Vec<Vec<f64>>,
     pub(crate) chart: Vec<f64>,
-    pub(crate) neutral: Option<Neutral>,
     /// The size of its polynomial in the last solution.
     pub(crate) scale: f64,
 }
 
 impl Cell {
-    fn in_chart(node: usize, rays: Vec<Vector>, chart: &[f64], neutral: Option<Neutral>) -> Cell {
+    fn in_chart(node: usize, rays: Vec<Vector>, chart: &[f64]) -> Cell {
         let heights = rays.iter().map(|ray| dot(&vector::to_f64(ray), chart)).collect_vec();
         let (inverse, volume) = matrix::from_columns(&rays).scaled_inverse().expect("a simplex has independent rays");
         let row = |(row, height): (&[mcf_core::Int], &f64)| {
@@ -46,7 +33,7 @@ impl Cell {
             .zip(heights)
             .map(|(ray, height)| ray.iter().map(|entry| entry.to_f64() / height).collect())
             .collect();
-        Cell { node, rays, corners, weights, chart: chart.to_vec(), neutral, scale: 1.0 }
+        Cell { node, rays, corners, weights, chart: chart.to_vec(), scale: 1.0 }
     }
 
     /// The least weight of `x`, which is negative outside.
@@ -54,13 +41,14 @@ impl Cell {
         self.weights.iter().map(|form| dot(form, x)).fold(f64::MAX, f64::min)
     }
 
-    /// Puts the weights of `x`, which add up to 1, into `weights`, and returns the chart's value.
+    /// Puts the weights of `x`, which add up to 1, into `weights`, and returns the chart's value to the power −n.
     #[inline]
     pub(crate) fn locate(&self, x: &[f64], weights: &mut [f64]) -> f64 {
         weights.iter_mut().zip(&self.weights).for_each(|(weight, form)| *weight = dot(form, x));
         let size: f64 = weights.iter().sum();
-        weights.iter_mut().for_each(|weight| *weight /= size);
-        size
+        let inverse = 1.0 / size;
+        weights.iter_mut().for_each(|weight| *weight *= inverse);
+        x.iter().fold(1.0, |power, _| power * inverse)
     }
 
     /// The halves of an interval.
@@ -70,41 +58,37 @@ impl Cell {
         let shift = libm::round(libm::log2(heights[0] / heights[1])) as i64;
         let factors = [(-shift).max(0), shift.max(0)].map(|bits| mcf_core::Int::ONE.shifted(bits));
         let middle = vector::primitive(vector::combination(&factors[0], &self.rays[0], &factors[1], &self.rays[1]));
-        [0, 1].map(|side| {
-            let neutral = self.neutral.clone().filter(|neutral| neutral.end == self.rays[side]);
-            Cell {
-                scale: self.scale,
-                ..Cell::in_chart(self.node, vec![self.rays[side].clone(), middle.clone()], &self.chart, neutral)
-            }
+        [0, 1].map(|side| Cell {
+            scale: self.scale,
+            ..Cell::in_chart(self.node, vec![self.rays[side].clone(), middle.clone()], &self.chart)
         })
     }
 }
 
-/// Two cells for each vertex of a graph with d = 1.
-pub(crate) fn of_intervals(system: &System, component: &[VertexId], operator: &Operator) -> Vec<Cell> {
-    let mut cells = Vec::new();
-    for (node, &vertex) in component.iter().enumerate() {
-        let mut halves =
-            Cell::in_chart(node, system.cone(vertex).rays().to_vec(), &operator.nodes[node].chart, None).halves();
-        for cycle in ends::cycles(system, &[vertex]) {
-            if let Some((nilpotent, below)) = shear_part(&system.path_matrix(&cycle.path)) {
-                let side = usize::from(halves[1].rays[0] == cycle.end);
-                halves[side].neutral =
-                    Some(Neutral { end: cycle.end, path: cycle.path, shear: Linear::over(&nilpotent, &below) });
-            }
+/// Fits each sum along a cycle with d = 1 to the cells that it crosses. Its poles lie between that of the far end of the
+/// interval, and that of the short cell at the neutral end.
+pub(crate) fn spread_sums(system: &System, component: &[VertexId], cells: &[Cell], operator: &mut Operator) {
+    for (stay, &vertex) in operator.nodes.iter_mut().zip(component) {
+        let Some(shear) = &stay.shear else { continue };
+        let entry = &stay.arrivals[0];
+        let change = |ray: &Vector| shear.apply_exactly(&ray.clone().into());
+        let centre_change = change(&system.cone(vertex).centre());
+        let facets = system.cone(vertex).facets().iter().map(|facet| vector::to_f64(facet));
+        let far_end = facets.max_by(|a, b| dot(a, &centre_change).total_cmp(&dot(b, &centre_change)));
+        stay.chart = entry.matrix.apply_transposed(&far_end.expect("an interval has ends"));
+        for cell in cells.iter().filter(|cell| cell.node == entry.source) {
+            let turns =
+                cell.rays.iter().map(|ray| dot(&cell.chart, &vector::to_f64(ray)) / dot(&cell.chart, &change(ray)));
+            stay.spread = turns.filter(|turns| turns.is_finite()).fold(stay.spread, f64::max);
         }
-        cells.extend(halves);
     }
-    cells
 }
 
 /// A triangulation of the cone of each base, in the chart that the operator gives it.
 pub(crate) fn of_gates(system: &System, component: &[VertexId], operator: &Operator) -> Result<Vec<Cell>, Undecided> {
     let mut cells = Vec::new();
     for (node, own) in operator.nodes.iter().enumerate().filter(|(_, own)| own.is_base) {
-        cells.extend(
-            triangulate(system.cone(component[node]))?.map(|rays| Cell::in_chart(node, rays, &own.chart, None)),
-        );
+        cells.extend(triangulate(system.cone(component[node]))?.map(|rays| Cell::in_chart(node, rays, &own.chart)));
     }
     Ok(cells)
 }
@@ -117,7 +101,7 @@ pub(crate) fn centre_charts(system: &System, component: &[VertexId], operator: &
             let centre = vector::to_f64(&system.cone(component[node]).centre());
             let vectors = [centre, vector::to_f64(Matrix::identity(n).entries())].concat();
             let mut mean = vec![0.0; n];
-            operator.arriving(node, None, &vectors, 1.0, &mut |source, images, weight| {
+            operator.arriving(node, &vectors, 1.0, &mut |source, images, weight| {
                 let chart = &operator.nodes[source].chart;
                 let factor = weight / dot(chart, images).powi(n as i32 + 1);
                 mean.iter_mut()

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use mcf_core::Matrix;
 use mcf_core::graph::jumps::Jumps;
+use mcf_core::graph::neutral;
 use mcf_core::graph::passages::gate_vertices;
 use mcf_core::{Limits, System, Undecided, VertexId};
 use mcf_exact::vector::{self, Vector};
@@ -70,11 +71,13 @@ impl PolynomialDensity {
         tolerance: f64,
         limits: &Limits,
     ) -> Result<PolynomialDensity, Undecided> {
-        if system.coordinates() == 2 {
-            on_intervals(system, component, limits)
-        } else {
-            on_gates(system, component, tolerance, limits)
+        if system.coordinates() > 2 {
+            return on_gates(system, component, tolerance, limits);
         }
+        // On intervals every edge is a step, whatever the return set: it is enough that some power of the map expands.
+        let jumps = (2 * component.len() <= MAX_CELLS).then(|| neutral::jumps_of_edges(system, component, limits));
+        limits.advance(0)?;
+        PolynomialDensity::by_jumps(component, &jumps.flatten().ok_or_else(too_many_intervals)?, tolerance, limits)
     }
 
     /// The same from the jumps of `component`, which have bounded distortion. It has poles at the neutral points.
@@ -93,11 +96,11 @@ impl PolynomialDensity {
             let way = (own.matrix.clone(), Linear::unimodular(&own.matrix));
             parts[component.partition_point(|&other| other < own.vertex)].push((node, Some(way)));
         }
-        Ok(PolynomialDensity {
-            component: component.to_vec(),
-            parts,
-            ..on_gates(&jumps.graph, &jumps.component, tolerance, limits)?
-        })
+        let of_jumps = match jumps.graph.coordinates() {
+            2 => on_intervals(&jumps.graph, &jumps.component, limits)?,
+            _ => on_gates(&jumps.graph, &jumps.component, tolerance, limits)?,
+        };
+        Ok(PolynomialDensity { component: component.to_vec(), parts, ..of_jumps })
     }
 
     /// For a density [by jumps](PolynomialDensity::by_jumps) of finite mean length, its mass at the ends of steps. That is the
@@ -110,9 +113,7 @@ impl PolynomialDensity {
         let value = |node: usize, x: &[f64]| {
             let (mut sum, mut room) = (0.0, Room::default());
             solution.operator.by_length(node, x, [1.0, 0.0], &jumps.steps, &mut |base, y, weight| {
-                solution.terms(base, y, weight, |cell, weights, factor| {
-                    sum += solution.polynomial(cell, weights, factor, &mut room)
-                })
+                sum += weight * solution.polynomial(solution.cell_of(base, y), y, &mut room)
             });
             sum
         };
@@ -151,14 +152,14 @@ impl PolynomialDensity {
     }
 
     fn of(component: &[VertexId], coarse: Solution, fine: Solution) -> Result<PolynomialDensity, Undecided> {
-        let mut ratios = Vec::new();
+        let (mut ratios, room) = (Vec::new(), &mut Room::default());
         for (index, cell) in fine.cells.iter().enumerate() {
             ratios.extend(
                 fine.basis
                     .nodes
                     .iter()
                     .map(|node| point(cell, node))
-                    .map(|x| fine.own_value(index, &x) / coarse.own_value(index, &x)),
+                    .map(|x| fine.polynomial(index, &x, room) / coarse.polynomial(index, &x, room)),
             );
         }
         let (least, most) = ratios.iter().copied().minmax().into_option().unwrap_or_default();
@@ -210,35 +211,43 @@ impl PolynomialDensity {
 
     /// For each vertex of the component, forms that are non-negative on its cone and small where the density changes fast.
     pub fn features(&self, system: &System) -> &[Vec<Vector>] {
-        let own = |(node, &vertex): (usize, &VertexId)| {
+        let own = |(parts, &vertex): (&Vec<Part>, &VertexId)| {
             let mut forms = system.cone(vertex).facets().to_vec();
-            if let [a, b] = system.cone(vertex).facets() {
-                // A short cell at an end shows a pole as far beyond that end.
-                for ray in self.fine.of_node[node].iter().flat_map(|&cell| &self.fine.cells[cell].rays) {
-                    forms.push(vector::primitive(vector::combination(
-                        &vector::dot(b, ray),
-                        a,
-                        &vector::dot(a, ray),
-                        b,
-                    )));
+            let [a, b] = system.cone(vertex).facets() else { return forms };
+            // A short cell at an end shows a pole as far beyond that end.
+            for (node, way) in parts {
+                let back = way.as_ref().and_then(|way| way.0.scaled_inverse()).map_or(Matrix::identity(2), |own| own.0);
+                let rays = self.fine.of_node[*node].iter().flat_map(|&cell| &self.fine.cells[cell].rays);
+                for ray in rays.map(|ray| back.apply(ray)).filter(|ray| system.cone(vertex).contains(ray)) {
+                    let mirrored = vector::combination(&vector::dot(b, &ray), a, &vector::dot(a, &ray), b);
+                    forms.push(vector::primitive(mirrored));
                 }
             }
             forms.into_iter().unique().collect()
         };
-        self.features.get_or_init(|| self.component.iter().enumerate().map(own).collect())
+        self.features.get_or_init(|| self.parts.iter().zip(&self.component).map(own).collect())
     }
 }
 
+fn too_many_intervals() -> Undecided {
+    Undecided::new(format!("the polynomials need more than {MAX_CELLS} intervals"))
+}
+
+/// Halves the cells of jumps with d = 1 until their polynomials have settled.
 fn on_intervals(system: &System, component: &[VertexId], limits: &Limits) -> Result<PolynomialDensity, Undecided> {
+    let gates = gate_vertices(system, component)?;
     let solve = |cells: Vec<Cell>, (degree, level): (usize, usize)| {
         if cells.len() > MAX_CELLS {
-            return Err(Undecided::new(format!("the polynomials need more than {MAX_CELLS} intervals")));
+            return Err(too_many_intervals());
         }
-        Solution::new(Operator::new(system, component, component, SumRule::new(level))?, degree, cells, limits)
+        let mut operator = Operator::new(system, component, &gates, SumRule::new(level))?;
+        cells::spread_sums(system, component, &cells, &mut operator);
+        Solution::new(operator, degree, cells, limits)
     };
-    let mut centred = Operator::new(system, component, component, SumRule::new(1))?;
+    let mut centred = Operator::new(system, component, &gates, SumRule::new(1))?;
     cells::centre_charts(system, component, &mut centred);
-    let mut coarse = solve(cells::of_intervals(system, component, &centred), ON_INTERVALS[0])?;
+    let halves = cells::of_gates(system, component, &centred)?.iter().flat_map(Cell::halves).collect();
+    let mut coarse = solve(halves, ON_INTERVALS[0])?;
     for _ in 0..80 {
         // A cell that is far from settled spoils the others, so only the worst ones are halved.
         let tails = (0..coarse.cells.len())
@@ -394,27 +403,11 @@ impl Solution {
         let row = |weights: &Vec<f64>| {
             limits.advance(1)?;
             let mut sums: BTreeMap<usize, Sums> = BTreeMap::new();
-            let mut add = |node: usize, y: &[f64], weight: f64| {
-                self.terms(node, y, weight, |other, weights, factor| {
-                    sums.entry(other).or_insert_with(|| Sums::new(&self.basis)).add(weights, factor)
-                })
-            };
-            let (mut node, mut x) = (cell.node, point(cell, weights));
-            match &cell.neutral {
-                None => self.operator.arriving(node, None, &x, 1.0, &mut add),
-                Some(neutral) => {
-                    for &edge in neutral.path.iter().rev() {
-                        self.operator.arriving(node, Some(edge), &x, 1.0, &mut add);
-                        let arrival = self.operator.nodes[node]
-                            .arrivals
-                            .iter()
-                            .find(|arrival| arrival.id == edge)
-                            .expect("a cycle's edges follow one another");
-                        arrival.matrix.apply(&x.clone(), &mut x);
-                        node = arrival.source;
-                    }
-                }
-            }
+            self.operator.arriving(cell.node, &point(cell, weights), 1.0, &mut |node, y, weight| {
+                let (other, weights) = (self.cell_of(node, y), &mut [0.0; 8][..y.len()]);
+                let factor = weight * self.cells[other].locate(y, weights);
+                sums.entry(other).or_insert_with(|| Sums::new(&self.basis)).add(weights, factor)
+            });
             Ok(sums.into_iter().map(|(other, sums)| (other, sums.finish())).collect())
         };
         let rows: Vec<BTreeMap<usize, Vec<f64>>> = self
@@ -441,36 +434,16 @@ impl Solution {
         inside.unwrap_or_else(|| if own.len() == 1 { own[0] } else { deepest() })
     }
 
-    /// `weight` times the density at a base, as multiples of the polynomial of one cell at weights on its corners.
-    #[inline]
-    fn terms(&self, node: usize, x: &[f64], weight: f64, mut visit: impl FnMut(usize, &[f64], f64)) {
-        let index = self.cell_of(node, x);
-        let cell = &self.cells[index];
-        let mut one = |y: &[f64], own: f64| {
-            let weights = &mut [0.0; 8][..y.len()];
-            let size = cell.locate(y, weights);
-            visit(index, weights, weight * own / y.iter().fold(1.0, |power, _| power * size));
-        };
-        match &cell.neutral {
-            Some(neutral) => self.operator.turns(&neutral.shear, &cell.chart, x, one),
-            None => one(x, 1.0),
-        }
-    }
-
-    fn polynomial(&self, cell: usize, weights: &[f64], factor: f64, room: &mut Room) -> f64 {
+    /// The function of degree −n that the polynomial of a cell stands for.
+    fn polynomial(&self, cell: usize, x: &[f64], room: &mut Room) -> f64 {
+        let weights = &mut [0.0; 8][..x.len()];
+        let factor = self.cells[cell].locate(x, weights);
         self.basis.values(weights, factor, &mut room.values, &mut room.spare);
         dot(&room.values, self.of_cell(cell))
     }
 
     fn of_cell(&self, cell: usize) -> &[f64] {
         &self.coefficients.as_slice()[cell * self.basis.len()..][..self.basis.len()]
-    }
-
-    /// The polynomial of a cell, with no sum along a cycle.
-    fn own_value(&self, cell: usize, x: &[f64]) -> f64 {
-        let weights = &mut [0.0; 8][..x.len()];
-        let size = self.cells[cell].locate(x, weights);
-        self.polynomial(cell, weights, x.iter().fold(1.0, |factor, _| factor / size), &mut Room::default())
     }
 
     fn last_coefficients(&self, cell: usize) -> f64 {
@@ -483,30 +456,19 @@ impl Solution {
     }
 
     fn value_at(&self, node: usize, point: &mcf_core::Point) -> f64 {
-        let (own, mut sum) = (&self.operator.nodes[node], 0.0);
         let x = point.coordinates().iter().map(mcf_core::Rational::to_f64).collect_vec();
-        if !own.is_base {
-            let Some(shear) = &own.shear else { return self.value(node, &x) };
-            self.operator.along(&shear.apply_exactly(point), &own.chart, &x, |moved, weight| {
-                self.operator
-                    .arriving(node, None, moved, weight, &mut |base, y, weight| sum += weight * self.value(base, y));
-            });
-            return sum;
-        }
-        let index = self.cell_of(node, &x);
-        let Some(neutral) = &self.cells[index].neutral else { return self.value(node, &x) };
-        let change = neutral.shear.apply_exactly(point);
-        self.operator
-            .along(&change, &self.cells[index].chart, &x, |moved, weight| sum += weight * self.own_value(index, moved));
+        let Some(shear) = &self.operator.nodes[node].shear else { return self.value(node, &x) };
+        let mut sum = 0.0;
+        self.operator.along(node, &shear.apply_exactly(point), &x, 1.0, &mut |base, y, weight| {
+            sum += weight * self.value(base, y)
+        });
         sum
     }
 
     fn value(&self, node: usize, x: &[f64]) -> f64 {
         let (mut sum, mut room) = (0.0, Room::default());
         self.operator.at(node, x, 1.0, &mut |base, y, weight| {
-            self.terms(base, y, weight, |cell, weights, factor| {
-                sum += self.polynomial(cell, weights, factor, &mut room)
-            })
+            sum += weight * self.polynomial(self.cell_of(base, y), y, &mut room)
         });
         sum
     }

@@ -92,6 +92,8 @@ pub(crate) struct Node {
     looping: Option<EdgeId>,
     /// A positive form, which is of the size of those in the function's poles.
     pub(crate) chart: Vec<f64>,
+    /// How many turns of the loop beyond the chart's pole the others may lie.
+    pub(crate) spread: f64,
 }
 
 /// Vertices are numbered by their positions in the component.
@@ -119,6 +121,7 @@ impl Operator {
                 arrivals: Vec::new(),
                 shear: None,
                 looping: None,
+                spread: 0.0,
                 chart: vector::to_f64(&system.cone(vertex).dual().centre()),
             };
             for id in entering(system, component, vertex) {
@@ -175,23 +178,15 @@ impl Operator {
         }
     }
 
-    /// The terms of the sum over k ≥ 0 of a function at `vectors` + k·N·`vectors`.
+    /// The function at a vertex with a loop, which adds `change` to `vectors` at each turn.
     #[inline]
-    pub(crate) fn turns(&self, shear: &Linear, chart: &[f64], vectors: &[f64], visit: impl FnMut(&[f64], f64)) {
-        let mut change = vec![0.0; vectors.len()];
-        shear.apply(vectors, &mut change);
-        self.along(&change, chart, vectors, visit);
-    }
-
-    /// The same at `vectors` + k·`change`.
-    #[inline]
-    pub(crate) fn along(&self, change: &[f64], chart: &[f64], vectors: &[f64], mut visit: impl FnMut(&[f64], f64)) {
-        let mut moved = vec![0.0; vectors.len()];
-        for (k, weight) in self.rule.nodes(dot(chart, vectors) / dot(chart, change)) {
+    pub(crate) fn along(&self, node: usize, change: &[f64], vectors: &[f64], weight: f64, visit: Visit) {
+        let (Node { chart, spread, .. }, mut moved) = (&self.nodes[node], vec![0.0; vectors.len()]);
+        for (k, own) in self.rule.nodes(dot(chart, vectors) / dot(chart, change), *spread) {
             for ((entry, start), change) in moved.iter_mut().zip(vectors).zip(change) {
                 *entry = start + k * change;
             }
-            visit(&moved, weight);
+            self.arriving(node, &moved, weight * own, visit);
         }
     }
 
@@ -199,15 +194,17 @@ impl Operator {
     pub(crate) fn at(&self, node: usize, vectors: &[f64], weight: f64, visit: Visit) {
         match &self.nodes[node] {
             Node { is_base: true, .. } => visit(node, vectors, weight),
-            Node { shear: Some(shear), chart, .. } => {
-                self.turns(shear, chart, vectors, |moved, own| self.arriving(node, None, moved, weight * own, visit))
+            Node { shear: Some(shear), .. } => {
+                let mut change = vec![0.0; vectors.len()];
+                shear.apply(vectors, &mut change);
+                self.along(node, &change, vectors, weight, visit);
             }
-            _ => self.arriving(node, None, vectors, weight, visit),
+            _ => self.arriving(node, vectors, weight, visit),
         }
     }
 
-    /// What the edges into `node` bring, but for `skipped`. At a base that is the operator itself.
-    pub(crate) fn arriving(&self, node: usize, skipped: Option<EdgeId>, vectors: &[f64], weight: f64, visit: Visit) {
+    /// What the edges into `node` bring. At a base that is the operator itself.
+    pub(crate) fn arriving(&self, node: usize, vectors: &[f64], weight: f64, visit: Visit) {
         let (mut small, mut large) = ([0.0; 8], Vec::new());
         let before = if vectors.len() <= small.len() {
             &mut small[..vectors.len()]
@@ -215,7 +212,7 @@ impl Operator {
             large.resize(vectors.len(), 0.0);
             &mut large[..]
         };
-        for arrival in self.nodes[node].arrivals.iter().filter(|arrival| Some(arrival.id) != skipped) {
+        for arrival in &self.nodes[node].arrivals {
             arrival.apply(vectors, before);
             self.at(arrival.source, before, weight, visit);
         }
@@ -238,7 +235,7 @@ impl Operator {
                 Node { shear: Some(shear), looping: Some(turn), chart, .. } => {
                     let (change, moved) = (&mut [0.0; 8][..x.len()], &mut [0.0; 8][..x.len()]);
                     shear.apply(before, change);
-                    for (k, own) in self.rule.nodes(dot(chart, before) / dot(chart, change)) {
+                    for (k, own) in self.rule.nodes(dot(chart, before) / dot(chart, change), 0.0) {
                         (0..x.len()).for_each(|i| moved[i] = before[i] + k * change[i]);
                         let longer = length + k * lengths[turn.index()] as f64;
                         self.by_length(arrival.source, moved, [weight * own, longer], lengths, visit);
@@ -278,7 +275,7 @@ impl Operator {
         let of_source = |source: usize| match &self.nodes[source] {
             Node { is_base: true, .. } => 1.0,
             Node { shear, .. } => {
-                self.size(source) * if shear.is_some() { self.rule.nodes(4.0).count() as f64 } else { 1.0 }
+                self.size(source) * if shear.is_some() { self.rule.nodes(4.0, 0.0).count() as f64 } else { 1.0 }
             }
         };
         self.nodes[node].arrivals.iter().map(|arrival| of_source(arrival.source)).sum()

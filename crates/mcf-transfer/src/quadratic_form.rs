@@ -152,7 +152,7 @@ impl<'a> Forms<'a> {
         if own {
             term(self.gates[gate], &vectors, 1.0)
         } else {
-            self.operator.arriving(self.gates[gate], None, &vectors, 1.0, &mut term)
+            self.operator.arriving(self.gates[gate], &vectors, 1.0, &mut term)
         }
     }
 

@@ -55,8 +55,8 @@ impl SumRule {
         terms
     }
 
-    /// Each k with its weight, for a summand whose poles are near −`scale`.
-    pub(crate) fn nodes(&self, scale: f64) -> impl Iterator<Item = (f64, f64)> {
+    /// Each k with its weight, for a summand whose poles are near −`scale`, or up to `spread` beyond that.
+    pub(crate) fn nodes(&self, scale: f64, spread: f64) -> impl Iterator<Item = (f64, f64)> {
         let width = self.corrections.len();
         let head = ((self.reach - scale / 2.0).max(0.0) as usize).max(width);
         let first = (0..head + width).map(move |k| {
@@ -68,11 +68,17 @@ impl SumRule {
             (k as f64, weight)
         });
         let start = head as f64 - 0.5;
-        first.chain(
-            self.gauss.iter().map(move |&(t, weight)| {
-                (start + (start + scale) * (1.0 / t - 1.0), (start + scale) * weight / (t * t))
-            }),
-        )
+        // In t = (start + scale)/(k + scale), panels fall by thirds until the poles are as far from 0 as they are long.
+        let distance = start + scale;
+        let next = move |upper: f64| if upper * spread > distance { upper / 3.0 } else { 0.0 };
+        let uppers = std::iter::successors(Some(1.0), move |&upper| Some(next(upper)).filter(|lower| *lower > 0.0));
+        first.chain(uppers.flat_map(move |upper| {
+            let (lower, length) = (next(upper), upper - next(upper));
+            self.gauss.iter().map(move |&(node, weight)| {
+                let t = lower + length * node;
+                (start + distance * (1.0 / t - 1.0), distance * length * weight / (t * t))
+            })
+        }))
     }
 }
 
@@ -100,10 +106,20 @@ fn corrections(width: usize) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     #[test]
+    fn a_sum_with_poles_far_apart_is_met() {
+        for far in [10_u32, 1_000, 1_000_000] {
+            let spread = f64::from(far);
+            let term = |(k, weight): (f64, f64)| weight * spread / ((k + 1.0) * (k + 1.0 + spread));
+            let sum: f64 = super::SumRule::new(8).nodes(1.0, spread).map(term).sum();
+            let harmonic: f64 = (1..=far).rev().map(|k| 1.0 / f64::from(k)).sum();
+            assert!((sum / harmonic - 1.0).abs() < 1e-13, "{far}: {sum} {harmonic}");
+        }
+    }
+    #[test]
     fn a_telescoping_sum_is_met_at_every_scale() {
         for (level, scale) in itertools::iproduct!(2..=8, [0.3, 1.0, 7.0, 1e3, 1e9]) {
             let sum: f64 = super::SumRule::new(level)
-                .nodes(scale)
+                .nodes(scale, 0.0)
                 .map(|(k, weight)| weight / ((k + scale) * (k + scale + 1.0)))
                 .sum();
             assert!(

@@ -16,7 +16,7 @@ use super::passages::gate_vertices;
 use crate::{EdgeId, Gate, Matrix, System, Undecided, VertexId};
 
 /// The most edges in all the cycles.
-pub(super) const MAX_EDGES: usize = 2_000;
+pub(super) const MAX_EDGES: usize = 8_000;
 
 /// A part of the density at a vertex: |det M|·h(`on_jumps`, Mx), where h is the density of the jumps.
 #[derive(Clone, Debug)]
@@ -59,7 +59,16 @@ impl Jumps {
     /// # Errors
     /// If one is not a closed path with a matrix I + N, where N² = 0, or they are too long.
     pub fn new(system: &System, component: &[VertexId], cycles: Vec<Vec<EdgeId>>) -> Result<Jumps, Undecided> {
-        let gates = gate_vertices(system, component)?;
+        Jumps::between(system, component, gate_vertices(system, component)?, cycles)
+    }
+
+    /// The same with `gates` in the place of the graph's own.
+    pub(super) fn between(
+        system: &System,
+        component: &[VertexId],
+        gates: Vec<VertexId>,
+        cycles: Vec<Vec<EdgeId>>,
+    ) -> Result<Jumps, Undecided> {
         let is_neutral = |cycle: &Vec<EdgeId>| {
             !cycle.is_empty()
                 && cycle.iter().all(|edge| edge.index() < system.edges().len())

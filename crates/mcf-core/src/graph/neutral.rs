@@ -12,10 +12,12 @@ use super::jumps::{Jumps, MAX_EDGES, is_shear};
 use super::passages::gate_vertices;
 use crate::{EdgeId, Limits, System, VertexId};
 
-/// The highest power of a cycle that is tried, the most arcs that are followed, and the most vertices.
+/// The highest power of a cycle that is tried, and the most arcs that are followed.
 const MAX_PERIOD: usize = 12;
-const MAX_WORK: usize = 20_000;
+const MAX_WORK: usize = 40_000;
+/// The most vertices, and edges in the cycles, for jumps that are to be summed as families of steps.
 const MAX_VERTICES: usize = 500;
+const FEW_EDGES: usize = 1_000;
 
 /// The simple cycles of the graph of rays, as edges; `None` if they are too many.
 fn ray_cycles(system: &System, component: &[VertexId], limits: &Limits) -> Option<Vec<Vec<EdgeId>>> {
@@ -36,7 +38,10 @@ fn ray_cycles(system: &System, component: &[VertexId], limits: &Limits) -> Optio
         arcs.iter().enumerate().flat_map(|(from, own)| own.iter().map(move |arc| (from, arc.1))),
     );
     let (mut found, mut work) = (Vec::new(), 0..MAX_WORK);
-    let mut open = (0..arcs.len()).map(|start| (vec![start], Vec::new())).collect_vec();
+    // A cycle is followed from its least node, which it enters from one that is no less.
+    let starts =
+        arcs.iter().enumerate().flat_map(|(from, own)| own.iter().map(|arc| arc.1).filter(move |to| *to <= from));
+    let mut open = starts.sorted().dedup().map(|start| (vec![start], Vec::new())).collect_vec();
     while let Some((visited, path)) = open.pop() {
         limits.advance(1).ok()?;
         for &(edge, next) in arcs[visited[visited.len() - 1]].iter().filter(|arc| parts[arc.1] == parts[visited[0]]) {
@@ -69,6 +74,24 @@ fn neutral_power(system: &System, cycle: &[EdgeId]) -> Option<Vec<EdgeId>> {
 /// ```
 pub fn jumps(system: &System, component: &[VertexId], limits: &Limits) -> Option<Jumps> {
     let gates = gate_vertices(system, component).ok().filter(|_| component.len() <= MAX_VERTICES)?;
+    let cycles = neutral_cycles(system, component, &gates, FEW_EDGES, limits).filter(|cycles| !cycles.is_empty())?;
+    Jumps::between(system, component, gates, cycles).ok()
+}
+
+/// The jumps over all neutral cycles, if any, where each edge counts as a step. `None` if there are too many.
+pub fn jumps_of_edges(system: &System, component: &[VertexId], limits: &Limits) -> Option<Jumps> {
+    let cycles = neutral_cycles(system, component, component, MAX_EDGES / 2, limits)?;
+    Jumps::between(system, component, component.to_vec(), cycles).ok()
+}
+
+/// The neutral cycles that pass one of `gates`, each from there; `None` if they have more than `max_edges` in all.
+fn neutral_cycles(
+    system: &System,
+    component: &[VertexId],
+    gates: &[VertexId],
+    max_edges: usize,
+    limits: &Limits,
+) -> Option<Vec<Vec<EdgeId>>> {
     let mut cycles: Vec<Vec<EdgeId>> = Vec::new();
     for cycle in ray_cycles(system, component, limits)?.iter().filter_map(|cycle| neutral_power(system, cycle)) {
         let starts = (0..cycle.len()).filter(|&start| gates.contains(&system.edge(cycle[start]).source()));
@@ -77,7 +100,7 @@ pub fn jumps(system: &System, component: &[VertexId], limits: &Limits) -> Option
         if !rotations.iter().any(|own| cycles.contains(own)) {
             cycles.extend(rotations.into_iter().take(if cycle.len() > MAX_PERIOD { 1 } else { MAX_PERIOD }));
         }
-        if cycles.iter().map(Vec::len).sum::<usize>() > MAX_EDGES / 2 {
+        if cycles.iter().map(Vec::len).sum::<usize>() > max_edges {
             return None;
         }
     }
@@ -86,6 +109,5 @@ pub fn jumps(system: &System, component: &[VertexId], limits: &Limits) -> Option
         let longest = cycles.iter().filter(|other| *other != cycle && other.starts_with(cycle)).map(Vec::len).max();
         cycle.repeat(1 + longest.unwrap_or(0).div_ceil(cycle.len()))
     };
-    let cycles = cycles.iter().map(parted).sorted().collect_vec();
-    if cycles.is_empty() { None } else { Jumps::new(system, component, cycles).ok() }
+    Some(cycles.iter().map(parted).sorted().collect())
 }
