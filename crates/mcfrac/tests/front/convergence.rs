@@ -201,3 +201,20 @@ fn a_bound_per_jump_is_not_given_as_one_per_step() {
     );
     assert!(!halved.convergence().is_proved());
 }
+
+fn refusal_of_jumps(definition: &str, cycle: &[usize]) -> String {
+    let algorithm = definition.parse::<mcf_catalogue::Definition>().unwrap().build(None).unwrap();
+    let (graph, limits) = (algorithm.given_graph().unwrap(), Limits::new());
+    let link = mcf_core::proof::Link::new(graph.clone(), None, &limits).unwrap();
+    let cycle = cycle.iter().map(|&edge| mcf_core::EdgeId::new(edge)).collect();
+    link.jumps(&graph.closed_components()[0], &[cycle], &limits).unwrap_err().reason().to_owned()
+}
+
+#[test]
+fn a_jump_may_have_no_second_digit_and_lose_no_factor() {
+    let two = "WinLose(coordinates: 3, edges: [(0, 1, 0), (0, 0, 1), (1, 1, 1), (1, 2, 0)], return_set: [0])";
+    assert_eq!(refusal_of_jumps(two, &[0]), "a jump has two digits");
+    // The neutral cycle has the matrix 2·(I + N).
+    let doubled = "Matrices(edges: [(0, [[2, 0], [0, 1]], 1), (1, [[1, 2], [0, 2]], 0), (1, [[1, 0], [1, 1]], 0)])";
+    assert_eq!(refusal_of_jumps(doubled, &[0, 1]), "the matrices along a jump have a common factor");
+}
