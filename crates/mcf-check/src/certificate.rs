@@ -1,12 +1,12 @@
 //! Certificates as files, and the way into the check.
 
 use mcf_core::proof::Link;
-use mcf_core::{Density, Limits};
+use mcf_core::{Density, Limits, System};
 use serde::Deserialize;
 
 use crate::domain::{self, Enclosure};
-use crate::stored::{Claim, Contents, FORMAT};
-use crate::{Convergence, Ergodicity, convergence, density, ergodicity};
+use crate::stored::{Claim, Component, Contents, FORMAT};
+use crate::{Convergence, Ergodicity, Obstruction, convergence, density, ergodicity, obstruction};
 use mcf_core::proof::{Refusal, Within};
 
 /// A system, a claim about it and a witness, in a versioned format. It proves nothing until it is checked.
@@ -25,6 +25,8 @@ pub enum Verified {
     Ergodicity(Ergodicity),
     /// The algorithm converges strongly almost everywhere.
     Convergence(Convergence),
+    /// No invariant density is a finite sum of terms with rational forms.
+    Obstruction(Obstruction),
 }
 
 /// Text that is not a certificate.
@@ -83,12 +85,14 @@ impl Certificate {
                 density::check(system, rule, components, formula.as_ref(), limits).map(Verified::Density)
             }
             Claim::Ergodicity { arguments, density } => {
-                let mut proved = None;
-                if !density.is_empty() {
-                    proved = Some(density::check(system.clone(), None, density, None, limits)?);
-                }
-                ergodicity::check(&Link::new(system, rule, limits)?, arguments, proved.as_ref(), limits)
+                let density = density_for_arguments(&system, density, limits)?;
+                ergodicity::check(&Link::new(system, rule, limits)?, arguments, density.as_ref(), limits)
                     .map(Verified::Ergodicity)
+            }
+            Claim::Obstruction { arguments, density, gaps } => {
+                let density = density_for_arguments(&system, density, limits)?;
+                obstruction::check(&Link::new(system, rule, limits)?, arguments, density.as_ref(), gaps, limits)
+                    .map(Verified::Obstruction)
             }
             Claim::Convergence(claim) => {
                 convergence::check(&Link::new(system, rule, limits)?, claim, limits).map(Verified::Convergence)
@@ -99,4 +103,13 @@ impl Certificate {
             }
         }
     }
+}
+
+/// The density of the graph that an argument for ergodicity rests on, if the certificate has one.
+fn density_for_arguments(
+    system: &System,
+    components: &[Component],
+    limits: &Limits,
+) -> Result<Option<Density>, Refusal> {
+    (!components.is_empty()).then(|| density::check(system.clone(), None, components, None, limits)).transpose()
 }

@@ -11,21 +11,10 @@ use mcf_exact::vector;
 use rustc_hash::FxHashSet;
 
 use crate::dual::check_merges_are_listed;
-use crate::stored::{self, VertexCone};
+use crate::forms::build;
+use crate::stored::VertexCone;
 use mcf_core::proof::{Refusal, Within};
 use mcf_core::require;
-
-pub(crate) fn build(system: &System, vertices: &[VertexId], cone: &VertexCone) -> Result<Cone, Refusal> {
-    require!(vertices.binary_search(&cone.vertex).is_ok(), "vertex number {} is not in the component", cone.vertex);
-    let allowed = system.cone(cone.vertex).dual();
-    let built = stored::cone(system.coordinates(), &cone.rays).at_vertex(system, cone.vertex)?.dual();
-    require!(
-        built.rays().iter().all(|ray| allowed.contains(ray)),
-        "a cone at vertex {:?} holds a negative form",
-        system.name(cone.vertex)
-    );
-    Ok(built)
-}
 
 /// The density at each vertex is ∫ exp(−⟨x, a⟩) da over its cone. The Laplace transform is injective, so the invariance
 /// of the density says that the images of the cones tile the cones.

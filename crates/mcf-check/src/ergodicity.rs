@@ -6,9 +6,10 @@ use mcf_core::graph::components::{restriction, total_components};
 use mcf_core::graph::{ends, escape};
 use mcf_core::proof::{Coverage, Link};
 use mcf_core::proof::{Refusal, Within};
-use mcf_core::{Cone, Density, EdgeId, Limits, System, VertexId, require};
+use mcf_core::{Density, EdgeId, Limits, System, VertexId, require};
 use mcf_exact::vector::dot;
 
+use crate::forms::{check_strict, invariant_cones};
 use crate::stored::{Argument, VertexCone};
 
 /// What is proved of one closed component.
@@ -110,7 +111,7 @@ pub fn check_argument(
         }
         Argument::BoundedDistortion { walk, cones } => {
             check_strict(system, vertices, walk)?;
-            let positive = check_dual_cones(system, vertices, cones)?;
+            let positive = positive_vertices(system, vertices, cones)?;
             let arrives = |edge: EdgeId| positive.binary_search(&system.edge(edge).target()).is_ok();
             require!(
                 escape::is_left(system, &edges().filter(|&edge| !arrives(edge)).collect_vec(), limits),
@@ -123,47 +124,12 @@ pub fn check_argument(
     }
 }
 
-/// The walk is closed, and its matrix sends the closed cone, less 0, into its interior.
-fn check_strict(system: &System, vertices: &[VertexId], walk: &[EdgeId]) -> Result<(), Refusal> {
-    require!(
-        (1..=100_000).contains(&walk.len()) && walk.iter().all(|edge| edge.index() < system.edges().len()),
-        "the walk is not one of the graph"
-    );
-    let start = system.edge(walk[0]).source();
-    let joined =
-        walk.iter().circular_tuple_windows().all(|(&a, &b)| system.edge(a).target() == system.edge(b).source());
-    require!(joined && vertices.binary_search(&start).is_ok(), "the walk is not a closed one of the component");
-    let (cone, matrix) = (system.cone(start), system.path_matrix(walk));
-    let inside =
-        |ray: &Vec<mcf_core::Int>| cone.facets().iter().all(|facet| dot(facet, &matrix.apply(ray)).is_positive());
-    require!(cone.rays().iter().all(inside), "the walk is not strict");
-    Ok(())
-}
-
-/// Each edge maps the cone of forms at its source into that at its target. This returns the vertices where all of those
-/// forms are positive on the closed cone.
-fn check_dual_cones(system: &System, vertices: &[VertexId], stored: &[VertexCone]) -> Result<Vec<VertexId>, Refusal> {
-    require!(
-        stored.iter().map(|cone| cone.vertex).eq(vertices.iter().copied()),
-        "each vertex needs a cone of forms, in order"
-    );
-    let cones: Vec<Cone> =
-        stored.iter().map(|cone| crate::domain::build(system, vertices, cone)).collect::<Result<_, _>>()?;
+/// The vertices at which all forms of the invariant cones are positive on the closed cone.
+fn positive_vertices(system: &System, vertices: &[VertexId], stored: &[VertexCone]) -> Result<Vec<VertexId>, Refusal> {
     let mut positive = Vec::new();
-    for (&vertex, cone) in vertices.iter().zip(&cones) {
-        for &id in system.outgoing(vertex) {
-            let (edge, target) = (system.edge(id), vertices.partition_point(|&other| other < system.edge(id).target()));
-            require!(
-                cone.rays().iter().all(|ray| cones[target].contains(&edge.matrix().apply_transposed(ray))),
-                "edge {id} leads out of the cones of forms"
-            );
-        }
-        if cone
-            .rays()
-            .iter()
-            .cartesian_product(system.cone(vertex).rays())
-            .all(|(form, ray)| dot(form, ray).is_positive())
-        {
+    for (&vertex, cone) in vertices.iter().zip(invariant_cones(system, vertices, stored)?) {
+        let mut pairs = cone.rays().iter().cartesian_product(system.cone(vertex).rays());
+        if pairs.all(|(form, ray)| dot(form, ray).is_positive()) {
             positive.push(vertex);
         }
     }

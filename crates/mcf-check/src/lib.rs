@@ -26,6 +26,8 @@ mod density;
 mod domain;
 mod dual;
 mod ergodicity;
+mod forms;
+mod obstruction;
 
 // The stored form, shared with the other mcf crates. It is not part of the public API.
 #[doc(hidden)]
@@ -38,3 +40,4 @@ pub use domain::Enclosure;
 pub use ergodicity::check_argument;
 pub use ergodicity::{Ergodicity, Verdict};
 pub use mcf_core::proof::Refusal;
+pub use obstruction::Obstruction;

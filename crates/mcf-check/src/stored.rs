@@ -88,6 +88,38 @@ pub enum Claim {
     },
     /// Strong convergence on the one closed component.
     Convergence(Contraction),
+    /// No invariant density is a finite sum of terms. The first two fields are those of a claim of ergodicity.
+    Obstruction {
+        /// The argument for each closed component that has one.
+        arguments: Vec<Option<Argument>>,
+        /// A density, if an argument needs it.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        density: Vec<Component>,
+        /// The witness.
+        gaps: Gaps,
+    },
+}
+
+/// Gaps of the natural extension's domain, which tend to a ray of it that lies on no rational hyperplane.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Gaps {
+    /// Forward-invariant cones of forms, one at each vertex of the closed component.
+    pub cones: Vec<VertexCone>,
+    /// A strict closed walk. B is the transpose of its matrix, and attracts to the ray.
+    pub walk: Vec<EdgeId>,
+    /// A prime modulo which the characteristic polynomial of B is irreducible.
+    pub prime: u32,
+    /// The k for which the image under Bᵏ of the cone of forms has no past but the walk.
+    pub turns: usize,
+    /// A form of that cone, whose image under Bᵏ is not in the domain.
+    pub gap: Vec<Int>,
+    /// Closed walks to n forms of the domain that the gap lies between, if it is claimed not to be convex.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub around: Vec<Vec<EdgeId>>,
+    /// For a rule, a point near which its density is claimed to be no finite sum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub point: Option<Vec<Int>>,
 }
 
 /// Why a closed component is ergodic. Each `walk` is closed and strict.

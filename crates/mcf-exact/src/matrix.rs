@@ -187,6 +187,26 @@ pub fn shear(matrix: &Matrix) -> Option<Matrix> {
     vector::is_zero((&nilpotent * &nilpotent).entries()).then_some(nilpotent)
 }
 
+/// Whether the characteristic polynomial of B is irreducible modulo a prime p below 1,000, and so over the rationals.
+/// A factor of degree i shares a root with t^(pⁱ) − t, and so makes B^(pⁱ) − B singular. This is Ben-Or's test.
+pub fn irreducible_modulo(matrix: &Matrix, prime: u32) -> bool {
+    if !(2..=1_000).contains(&prime) || (2..prime).any(|divisor| prime.is_multiple_of(divisor)) {
+        return false;
+    }
+    let (n, modulus) = (matrix.size(), Int::from(i64::from(prime)));
+    let residue = |entry: &Int| entry - &(&entry.div_floor(&modulus) * &modulus);
+    let reduced = |matrix: &Matrix| Matrix::from_fn(n, |i, j| residue(&matrix[(i, j)]));
+    let base = reduced(matrix);
+    let mut power = base.clone();
+    for _ in 0..n / 2 {
+        power = (1..prime).fold(power.clone(), |product, _| reduced(&(&product * &power)));
+        if residue(&Matrix::from_fn(n, |i, j| &power[(i, j)] - &base[(i, j)]).determinant()).is_zero() {
+            return false;
+        }
+    }
+    true
+}
+
 impl Index<(usize, usize)> for Matrix {
     type Output = Int;
     #[inline]

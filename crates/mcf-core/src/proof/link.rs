@@ -127,7 +127,8 @@ impl Link {
         self.rule.as_ref()
     }
 
-    fn sheets_of<'a>(&'a self, component: &'a [VertexId]) -> impl Iterator<Item = &'a Sheet> {
+    /// The ways in which a closed component lies over the rule's cone.
+    pub fn sheets_of<'a>(&'a self, component: &'a [VertexId]) -> impl Iterator<Item = &'a Sheet> {
         self.sheets.iter().filter(|sheet| component.binary_search(&sheet.vertex).is_ok())
     }
 
