@@ -78,7 +78,7 @@ pub(crate) fn check(certificate: &Certificate, limits: &Limits) -> Result<Verifi
     certificate.check(limits).map_err(refused)
 }
 
-fn refused(refusal: mcf_check::Refusal) -> Undecided {
+pub(crate) fn refused(refusal: mcf_check::Refusal) -> Undecided {
     refusal
         .undecided()
         .cloned()

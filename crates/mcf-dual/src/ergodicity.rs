@@ -5,17 +5,15 @@ use mcf_check::stored::{Argument, Claim, Contents, VertexCone};
 use mcf_check::{Certificate, Ergodicity, Verified, check_argument};
 use mcf_core::graph::components::{entering, total_components};
 use mcf_core::graph::escape::shear_part;
-use mcf_core::{Cone, EdgeId, Limits, Matrix, Rule, System, Undecided, VertexId};
+use mcf_core::{Cone, EdgeId, Limits, Rule, System, Undecided, VertexId};
 use mcf_exact::cone::from_facets_within;
 use mcf_exact::vector::{self, Vector, dot};
-use rustc_hash::FxHashMap;
 
+use crate::walks::StrictWalks;
 use crate::{Method, candidate, solve_on};
 
 /// The most rays and facets of a cone of forms.
 const MAX_RAYS: usize = 400;
-/// The largest component on which more than Fougeron's criterion is tried.
-const MAX_VERTICES: usize = 3_000;
 /// With more coordinates a density is too costly to look for on the way.
 const MAX_COORDINATES: usize = 8;
 
@@ -41,7 +39,7 @@ pub fn prove_ergodicity(
         let holds = |argument: &Argument| check_argument(system, &vertices, argument, None, limits).is_ok();
         let mut found = Some(Argument::Fougeron { induced: false }).filter(holds);
         if found.is_none()
-            && let Some(walk) = strict_walk(system, &vertices)
+            && let Some(walk) = StrictWalks::new(system, &vertices, vertices[0]).draw()
         {
             found = distortion_argument(system, &vertices, &walk, limits).filter(holds);
             found = found.or_else(|| Some(Argument::Interval { walk: walk.clone() }).filter(holds));
@@ -71,48 +69,10 @@ pub fn prove_ergodicity(
 /// Whether all steps of a closed component are proved to have bounded distortion. The invariant measure is then finite,
 /// and its density is analytic on the closed cone of each gate.
 pub fn bounded_distortion(system: &System, component: &[VertexId], limits: &Limits) -> bool {
-    let argument =
-        strict_walk(system, component).and_then(|walk| distortion_argument(system, component, &walk, limits));
+    let argument = StrictWalks::new(system, component, component[0])
+        .draw()
+        .and_then(|walk| distortion_argument(system, component, &walk, limits));
     argument.is_some_and(|argument| check_argument(system, component, &argument, None, limits) == Ok(Some(true)))
-}
-
-/// Wanders until the path is strict, and then takes a shortest way back.
-fn strict_walk(system: &System, vertices: &[VertexId]) -> Option<Vec<EdgeId>> {
-    if vertices.len() > MAX_VERTICES {
-        return None;
-    }
-    let (start, n) = (vertices[0], system.coordinates());
-    let (mut here, mut product, mut walk, mut noise) = (start, Matrix::identity(n), Vec::new(), 1_u64);
-    let is_strict =
-        |product: &Matrix, end: VertexId| {
-            system.cone(end).rays().iter().all(|ray| {
-                system.cone(start).facets().iter().all(|facet| dot(facet, &product.apply(ray)).is_positive())
-            })
-        };
-    while !is_strict(&product, here) {
-        if walk.len() > 40 * n * n + 4 * vertices.len() {
-            return None;
-        }
-        noise = noise.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        let edge = system.outgoing(here)[(noise >> 33) as usize % system.outgoing(here).len()];
-        (here, product) = (system.edge(edge).target(), &product * system.edge(edge).matrix());
-        walk.push(edge);
-    }
-    let (mut homeward, mut queue) =
-        (FxHashMap::<VertexId, EdgeId>::default(), std::collections::VecDeque::from([start]));
-    while let Some(vertex) = queue.pop_front() {
-        for edge in entering(system, vertices, vertex) {
-            homeward.entry(system.edge(edge).source()).or_insert_with_key(|&source| {
-                queue.push_back(source);
-                edge
-            });
-        }
-    }
-    while here != start {
-        walk.push(homeward[&here]);
-        here = system.edge(homeward[&here]).target();
-    }
-    Some(walk)
 }
 
 /// Cones of forms that are forward invariant, and positive at the gates.
