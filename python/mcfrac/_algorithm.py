@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from . import _inputs, _native, _numbers, _points, _symbolic
 from ._density import Density, Statistics
-from ._results import Convergence, Domain, Ergodicity, Guess, Labellings, Lyapunov, Orbit, Picture, Report, Result
+from ._results import Convergence, Domain, Ergodicity, Guess, Labellings, Lyapunov, Obstruction, Orbit, Picture, Report, Result
 from ._sweep import Sweep
 
 Method = Literal["auto", "labelling", "first-return", "extension", "domain"]
@@ -189,6 +189,14 @@ class Algorithm:
         'proved'
         """
         return Convergence(self._native.convergence(timeout))
+
+    def obstruction(self, *, timeout: float | None = None) -> Obstruction:
+        """Proves that no invariant density is a finite sum of terms with rational forms.
+
+        >>> mcfrac.algorithm("jacobi-perron").obstruction().status
+        'proved'
+        """
+        return Obstruction(self._native.obstruction(timeout))
 
     def labellings(self, *, timeout: float | None = None) -> Labellings:
         """All dual labellings, by an exhaustive search.

@@ -152,12 +152,14 @@ def survey(
     dim: int | None = None,
     shard: tuple[int, int] = (1, 1),
     method: Method = "auto",
+    obstruction: bool = False,
     timeout: float = 10,
     out: Path | None = None,
 ) -> Survey:
     """Classifies the files of a folder, or all strongly connected win-lose graphs of a size.
 
     `shard=(i, n)` takes the i-th of every n, and `timeout` is for each system. A run goes on from what is in `out`.
+    With `obstruction`, each record also says whether a finite formula is proved not to exist.
 
     >>> [record["status"] for record in mcfrac.survey(vertices=2, labels=3, shard=(1, 5)).records][0]
     'proved'
@@ -168,7 +170,8 @@ def survey(
     share = [_numbers.whole(own, "a shard") for own in _numbers.in_order(shard, "a shard (i, n)")]
     if len(share) != 2:
         raise DefinitionError(f"a shard is (i, n), not {shard!r:.60}")
-    return Survey(*_native.survey((folder, sizes), _numbers.optional(dim, "dim"), share, method, timeout, out))
+    asked = (method, bool(obstruction))
+    return Survey(*_native.survey((folder, sizes), _numbers.optional(dim, "dim"), share, asked, timeout, out))
 
 
 def merge(files: Iterable[Path], out: Path) -> Survey:

@@ -144,6 +144,20 @@ class Convergence(Result):
         return super().reason or ("it is proved on a part of the domain only" if self.everywhere is False else None)
 
 
+class Obstruction(Result):
+    """That the density has no finite formula with rational forms: `proved` or `unknown`. A series is not excluded.
+
+    >>> found = mcfrac.algorithm("modified-triangle", dim=3).obstruction()
+    >>> found.status, found.convex
+    ('proved', False)
+    """
+
+    def __init__(self, answer: _native.Answer) -> None:
+        super().__init__(answer)
+        self.convex: bool | None = self._get("convex")
+        """False if the domain of the natural extension is proved not to be convex."""
+
+
 class Lyapunov(Result):
     """Estimated exponents per step, and their ratios to the first if those were asked for.
 

@@ -28,12 +28,15 @@ fn formula(report: &Report) -> String {
     match report.density.parts().unwrap_or_default().first().map(|part| part.summands.as_slice()) {
         Some(summands @ ([_] | [_, _])) => format!("`{}`", summands.join(" + ")),
         Some(summands) => format!("{} terms", summands.len()),
+        None if report.density.obstruction().is_some() => "no finite formula".to_owned(),
         None => report.density_status().to_owned(),
     }
 }
 
 fn table_row(name: &str, Case { d, report, gap }: &Case) -> String {
     let method = report.density.method().map_or_else(String::new, |method| format!("[{method}]({name}/d{d}.json)"));
+    let method =
+        report.density.obstruction().map_or(method, |_| format!("[obstruction]({name}/d{d}-obstruction.json)"));
     let averages = report.statistics.averages.as_ref();
     let mass = match (averages, report.statistics.finite_mass) {
         (Some(averages), _) if report.density.is_proved() => estimate(&averages.mass),
@@ -57,8 +60,8 @@ fn table_row(name: &str, Case { d, report, gap }: &Case) -> String {
 pub fn table(entries: &[Entry]) -> String {
     format!(
         "# Results for the catalogue\n\n{GENERATED}\n\n\
-         Each formula is proved, and its method links to its certificate. \"Open\" means that a density is proved to exist, and mcf\n\
-         finds no formula; its page gives values. \"Unknown\" means that none is known to exist. Supports, matrices and pictures\n\
+         Each formula is proved, and its method links to its certificate. \"No finite formula\" is [proved](../../docs/obstruction.md) too, for sums of rational terms. \"Open\" means that\n\
+         a density is proved to exist, and nothing more; in both cases its page gives values. \"Unknown\" means that none is known to exist. Supports, matrices and pictures\n\
          are on each algorithm's page; for `rauzy` the density is that at the reversal. The mass and the entropy are numerical\n\
          estimates; where the mass is blank, the entropy holds if it is finite. The gap is the largest one between the density and\n\
          a cell of a seeded histogram of 2·10⁶ points, in errors.\n\n\
@@ -117,9 +120,7 @@ pub fn page(entry: &Entry) -> String {
     for Case { d, report, .. } in &entry.cases {
         if let Some(enclosure) = &report.enclosure {
             sections.push(fenced(&enclosure.to_string()));
-            sections.push(format!(
-                "[The certificate](d{d}-enclosure.json) says nothing about the domain's shape inside these cones.\n"
-            ));
+            sections.push(format!("[The certificate](d{d}-enclosure.json) is about these cones alone.\n"));
         }
     }
     sections.push(format!(

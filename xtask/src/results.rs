@@ -27,6 +27,7 @@ fn most(name: &str) -> usize {
     match name {
         "brun" => 6,
         "selmer" | "triangle" | "triangle-fast" | "modified-triangle" | "rauzy" => 5,
+        "jacobi-perron" => 3,
         _ => 2,
     }
 }
@@ -46,9 +47,11 @@ pub fn compute(name: &'static str, stated: RangeInclusive<usize>) -> Result<Entr
         };
         let report = algorithm.report(subjects)?;
         let enclosure = report.enclosure.as_ref().and_then(|domain| domain.certificate());
-        for (file, certificate) in
-            [(format!("d{d}.json"), report.density.certificate()), (format!("d{d}-enclosure.json"), enclosure)]
+        let obstruction = report.density.obstruction().and_then(mcfrac::Obstruction::certificate);
+        for (claim, certificate) in
+            [("", report.density.certificate()), ("-enclosure", enclosure), ("-obstruction", obstruction)]
         {
+            let file = format!("d{d}{claim}.json");
             let Some(text) = certificate.map(mcfrac::Certificate::to_json) else { continue };
             ensure!(verifies(&text), "{file} does not verify");
             entry.files.push((file, text));

@@ -59,6 +59,9 @@ enum Command {
     /// Prove strong convergence almost everywhere
     #[command(after_help = "Example:\n  mcf convergence brun-fast --dim 3")]
     Convergence(proofs::Theorem),
+    /// Prove that the density is no finite sum of rational terms
+    #[command(after_help = "Example:\n  mcf obstruction modified-triangle --dim 3")]
+    Obstruction(proofs::Theorem),
     /// Follow an exact orbit, with its digits and convergents
     #[command(after_help = "Example:\n  mcf orbit gauss --at 355,113 --steps 5")]
     Orbit(orbit::Orbit),
@@ -115,6 +118,7 @@ fn dispatch(command: Command) -> Ending {
         Command::Domain(command) => command.run(),
         Command::Ergodic(command) => command.ergodic(),
         Command::Convergence(command) => command.convergence(),
+        Command::Obstruction(command) => command.obstruction(),
         Command::Orbit(command) => command.run(),
         Command::Lyapunov(command) => command.run(),
         Command::Statistics(command) => command.run(),

@@ -312,6 +312,12 @@ impl Algorithm {
         })
     }
 
+    fn obstruction(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<Answer> {
+        self.ask(py, timeout, |own| {
+            Ok(Answer::with(own.obstruction(), |found, name| certificate(name, found.certificate())))
+        })
+    }
+
     fn exponents(
         &self,
         py: Python<'_>,

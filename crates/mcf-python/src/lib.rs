@@ -35,14 +35,15 @@ fn survey(
     systems: (Option<PathBuf>, [usize; 3]),
     dim: Option<usize>,
     shard: [usize; 2],
-    method: &str,
+    asked: (String, bool),
     timeout: f64,
     out: Option<PathBuf>,
 ) -> PyResult<(Answer, String)> {
-    let (folder, [vertices, labels, edges]) = systems;
+    let ((folder, [vertices, labels, edges]), (method, obstruction)) = (systems, asked);
     let mut survey = Survey::new(folder.map_or(Systems::Family { vertices, labels, edges }, Systems::Folder));
     (survey.dim, survey.shard, survey.method, survey.timeout) =
-        (dim, shard.into(), algorithm::method(method)?, duration(timeout)?);
+        (dim, shard.into(), algorithm::method(&method)?, duration(timeout)?);
+    survey.obstruction = obstruction;
     worker::run(py, None, move |limits: Limits| {
         let mut lines = String::new();
         survey.limits = limits;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use itertools::Itertools;
 use mcf_core::proof::{Coverage, Link};
 use mcf_core::{Limits, System, Undecided, VertexId};
-use mcf_dual::{Hull, Outcome};
+use mcf_dual::{Hull, Outcome, Patience};
 
 use crate::numerical::Numerical;
 use crate::{Algorithm, Certificate, Method};
@@ -51,6 +51,7 @@ pub(crate) struct Knowledge {
     outcomes: Cache<Method, Arc<Outcome>>,
     hulls: Cache<VertexId, Kept<Hull>>,
     ergodicity: Cache<(), Kept<(mcf_check::Ergodicity, Certificate)>>,
+    pub(crate) obstructions: Cache<Patience, Kept<(mcf_check::Obstruction, Certificate)>>,
     pub(crate) warnings: Cache<bool, Vec<String>>,
     /// By whether it is in a rule's own coordinates, and by its digits.
     pub(crate) numerical: Cache<(bool, i32), Kept<dyn Numerical>>,

@@ -1,4 +1,4 @@
-//! `mcf ergodic`, `mcf convergence`, `mcf domain` and `mcf verify`.
+//! `mcf ergodic`, `mcf convergence`, `mcf obstruction`, `mcf domain` and `mcf verify`.
 
 use std::path::{Path, PathBuf};
 
@@ -41,6 +41,14 @@ impl Theorem {
     pub fn ergodic(&self) -> Ending {
         self.session(json!({"non_degenerating": null, "ergodic": null, "argument": null})).ask(|algorithm| {
             let answer = algorithm.ergodicity();
+            let certificate = wanted(self.certificate.as_deref(), answer.certificate());
+            output::certified(answer, certificate, self.format.is_json())
+        })
+    }
+
+    pub fn obstruction(&self) -> Ending {
+        self.session(json!({"convex": null})).ask(|algorithm| {
+            let answer = algorithm.obstruction();
             let certificate = wanted(self.certificate.as_deref(), answer.certificate());
             output::certified(answer, certificate, self.format.is_json())
         })

@@ -42,6 +42,9 @@ pub struct Survey {
     order: OrderFlag,
     #[command(flatten)]
     method: MethodFlag,
+    /// Also try to prove that the density is no finite sum of rational terms
+    #[arg(long, conflicts_with = "merge")]
+    obstruction: bool,
     /// The time limit for each system
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = flags::seconds)]
     timeout: Duration,
@@ -94,7 +97,7 @@ impl Survey {
             self.folder.clone().map_or(Systems::Family { vertices, labels, edges: self.edges }, Systems::Folder),
         );
         (survey.dim, survey.edge_order, survey.shard) = (self.dim, self.order.edge_order, self.shard);
-        (survey.method, survey.timeout) = (self.method.get(), self.timeout);
+        (survey.method, survey.timeout, survey.obstruction) = (self.method.get(), self.timeout, self.obstruction);
         progress::watch(&survey.limits, None, "systems");
         Ok(survey)
     }

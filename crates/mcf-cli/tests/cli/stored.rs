@@ -77,6 +77,9 @@ fn certificates_verify() {
         "closed-form",
         "closed-form-rule",
         "enclosure",
+        "map",
+        "convergence-jumps",
+        "obstruction",
     ] {
         assert!(shell.out(&format!("mcf verify certificates/{kind}.json")).starts_with("verified"), "{kind}");
     }

@@ -138,3 +138,20 @@ fn a_file_that_a_survey_is_writing_is_not_replaced() {
         assert!(shell.ending(&format!("mcf {command} --out b.jsonl"), 2).err.contains("another run"), "{command}");
     }
 }
+
+#[test]
+fn a_verdict_on_obstructions_is_added_to_an_earlier_file_and_wins_a_merge() {
+    let shell = Shell::new();
+    let shard = format!("{FAMILY} --shard 1/6");
+    shell.out(&format!("{shard} --out plain.jsonl && cp plain.jsonl added.jsonl"));
+    assert!(
+        shell.out(&format!("{shard} --obstruction --timeout 600 --out added.jsonl")).contains("unknown, no finite sum")
+    );
+    let added = shell.read("added.jsonl");
+    assert!(added.lines().count() == 39 && added.lines().all(|line| line.contains(r#""obstruction":{"status":"#)));
+    shell.out(&format!("{shard} --out added.jsonl"));
+    for files in ["plain.jsonl added.jsonl", "added.jsonl plain.jsonl"] {
+        shell.ending(&format!("rm -f merged.jsonl; mcf survey --merge {files} --out merged.jsonl"), 3);
+        assert!(shell.read("merged.jsonl") == added);
+    }
+}

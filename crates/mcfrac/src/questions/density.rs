@@ -6,21 +6,25 @@ use std::sync::Arc;
 use itertools::Itertools;
 use mcf_core::density::quadratic::ClosedForm;
 use mcf_core::{Kind, VertexId};
-use mcf_dual::{Outcome, Report, Solution};
+use mcf_dual::{Outcome, Patience, Report, Solution};
 use mcf_exact::vector::display;
 use serde_json::{Value, json};
 
 use crate::answer::extended;
 use crate::wording::counted;
-use crate::{Algorithm, Answer, Certificate, Finding, Method, Notation, Status};
+use crate::{Algorithm, Answer, Certificate, Finding, Method, Notation, Obstruction, Status};
 
 /// The most terms that are repeated as one SymPy expression.
 const MAX_CLOSED_TERMS: usize = 200;
+/// The largest graph on which a search that failed goes on to look for an obstruction.
+const FEW_VERTICES: usize = 200;
 
 /// A proved density, or why there is none.
 #[derive(Clone, Debug)]
 pub struct Density {
     outcome: Arc<Outcome>,
+    /// The proof that there is no finite formula, where a quick search found one.
+    obstruction: Option<Obstruction>,
     asked: Method,
     has_hole: bool,
     /// Whether the graph has only the image cones of a rule that closed up.
@@ -45,8 +49,13 @@ impl Algorithm {
     /// The same by one method. An exhaustive one may answer that there is none of its kind.
     pub fn density_by(&self, method: Method) -> Answer<Density> {
         let outcome = self.outcome(method);
+        let is_open = method == Method::Auto && outcome.report().is_some_and(|report| !report.timed_out());
+        let is_quick = || self.is_small() && self.system().is_ok_and(|graph| graph.vertices().len() <= FEW_VERTICES);
         self.answer(Density {
             outcome,
+            obstruction: (is_open && is_quick())
+                .then(|| self.obstruction_with(Patience::Quick))
+                .filter(Obstruction::is_proved),
             asked: method,
             has_hole: self.hole().is_some(),
             is_cut_off: self.given_graph().is_none() && self.coverage() == Some(mcf_core::proof::Coverage::CutOff),
@@ -114,6 +123,11 @@ impl Density {
         self.outcome.report().map(Report::reason)
     }
 
+    /// The proof that no finite formula exists, where one was found on the way. The status is still "undecided".
+    pub fn obstruction(&self) -> Option<&Obstruction> {
+        self.obstruction.as_ref()
+    }
+
     /// The formula by parts, in SymPy's syntax; `None` also for a sum over a language.
     pub fn parts(&self) -> Option<Vec<mcf_render::Part>> {
         mcf_render::parts(self.proved()?)
@@ -173,7 +187,15 @@ impl Density {
 
     /// What was tried, what was learnt, and what to do next.
     fn write_report(&self, title: &str, report: &Report, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{title}: {}\n\n{report}", self.outcome.status())?;
+        writeln!(f, "{title}: {}\n", self.outcome.status())?;
+        if self.obstruction.is_some() {
+            writeln!(
+                f,
+                "No finite formula exists with rational forms (proved), though a series may.\n{}\n",
+                super::obstruction::EXCLUDED
+            )?;
+        }
+        writeln!(f, "{report}")?;
         if let Some((vertex, rays)) = report.hull() {
             writeln!(
                 f,
@@ -193,6 +215,8 @@ impl Density {
         }
         if self.asked != Method::Auto {
             writeln!(f, "  --method auto, which also tries the other methods")?;
+        } else if self.obstruction.is_some() {
+            writeln!(f, "  mcf obstruction --certificate FILE, for that proof")?;
         } else if !report.findings().is_empty() {
             writeln!(f, "  --method labelling or --method first-return, for an exhaustive search")?;
         }
@@ -218,6 +242,9 @@ impl Finding for Density {
     }
 
     fn fields(&self) -> Value {
+        if let Some(obstruction) = &self.obstruction {
+            return extended(outcome_fields(&self.outcome), json!({"obstruction": obstruction.fields()}));
+        }
         let Some(solution) = self.outcome.solution() else { return outcome_fields(&self.outcome) };
         let mut value = extended(outcome_fields(&self.outcome), terms_fields(solution.density()));
         if self.with_witness {

@@ -9,6 +9,7 @@ mod exponents;
 mod guess;
 mod histogram;
 mod labellings;
+mod obstruction;
 mod orbit;
 #[cfg(feature = "pictures")]
 mod pictures;
@@ -28,6 +29,7 @@ pub use exponents::{Behaviour, Exponents, Orbits};
 pub use guess::Guess;
 pub use histogram::Histogram;
 pub use labellings::Labellings;
+pub use obstruction::Obstruction;
 pub use orbit::{AlgebraicOrbit, Orbit};
 #[cfg(feature = "pictures")]
 pub use pictures::{Picture, PictureFormat, Plot, Subject};

@@ -169,6 +169,9 @@ impl Report {
 
     fn summary(&self) -> Vec<(&'static str, String)> {
         let density = match self.density_status() {
+            "open" if self.density.obstruction().is_some() => {
+                "it exists, and has no finite formula with rational forms (proved)".to_owned()
+            }
             "open" => "open: it exists, and no formula was found".to_owned(),
             other => other.to_owned(),
         };
@@ -223,6 +226,7 @@ impl Finding for Report {
                 page.paragraph(&format!("Proved in exact arithmetic ({}; method: {method}).", density.kind()));
                 page.formula(density);
             }
+            None if self.density.obstruction().is_some() => page.paragraph(super::obstruction::EXCLUDED),
             None => page.paragraph(&format!("No formula was found: {}.", self.density.reason().unwrap_or_default())),
         }
         if let Some(estimates) = self.estimates_text() {

@@ -79,6 +79,10 @@ impl Finding for Verification {
                 json!({"status": "verified", "claim": "convergence"}),
                 super::convergence::theorem_fields(proved),
             ),
+            Ok(Verified::Obstruction(proved)) => crate::answer::extended(
+                json!({"status": "verified", "claim": "obstruction"}),
+                super::obstruction::theorem_fields(proved),
+            ),
             Ok(_) => json!({"status": "verified", "claim": "enclosure"}),
             Err(refusal) => json!({"status": "refused", "place": refusal.place(), "reason": refusal.reason()}),
         }
@@ -121,6 +125,11 @@ impl Finding for Verification {
                 write!(f, "verified: {}, on ", super::convergence::verdict(proved))?;
                 self.write_subject(&proved.system, f)?;
                 super::convergence::write_theorem(proved, f)
+            }
+            Ok(Verified::Obstruction(proved)) => {
+                write!(f, "verified: no finite formula with rational forms, for ")?;
+                self.write_subject(&proved.system, f)?;
+                super::obstruction::write_theorem(proved, f)
             }
             Ok(_) => writeln!(f, "verified"),
             Err(refusal) => writeln!(f, "refused: {refusal}"),

@@ -62,6 +62,8 @@ pub struct Survey {
     pub shard: (usize, usize),
     /// How to search.
     pub method: Method,
+    /// Whether each line also has the verdict of [`Algorithm::obstruction`](crate::Algorithm::obstruction).
+    pub obstruction: bool,
     /// The time limit for each system.
     pub timeout: Duration,
     /// The limits of the whole run. Their progress counts systems.
@@ -77,13 +79,14 @@ impl Survey {
             edge_order: None,
             shard: (1, 1),
             method: Method::Auto,
+            obstruction: false,
             timeout: Duration::from_secs(10),
             limits: Limits::new(),
         }
     }
 
-    /// Adds the lines that `out` lacks. It also does again each system whose file has changed, and each that reached a
-    /// shorter time limit.
+    /// Adds the lines that `out` lacks. It also does again each system whose file has changed, each that reached a
+    /// shorter time limit, and each whose line lacks a verdict that is asked for.
     ///
     /// # Errors
     /// If `out` holds anything but this survey, or another run is writing it.
@@ -95,7 +98,7 @@ impl Survey {
             let known = store.record(index);
             let stale = known.is_some_and(|known| known.digest != population.digest(index));
             changed += usize::from(stale && known.is_some_and(|known| known.digest.is_some()));
-            if stale || known.is_none_or(|known| known.gains_from(self.timeout)) {
+            if stale || known.is_none_or(|known| known.gains_from(self)) {
                 waiting.push(index);
             }
         }
@@ -111,6 +114,13 @@ impl Survey {
                     "{:?} reached the time limit: its earlier line is kept, though the file may have changed since",
                     record.system
                 ));
+                return Ok(());
+            }
+            // Nor does a shorter limit, where the line is only done again for the verdict.
+            if store
+                .record(record.index)
+                .is_some_and(|known| known.digest == record.digest && known.worth() > record.worth())
+            {
                 return Ok(());
             }
             store.append(record, line)

@@ -13,7 +13,7 @@ use super::record::{FORMAT, Record};
 use super::{Survey, Systems};
 use crate::answer::extended;
 use crate::questions::{criterion_fields, outcome_fields, terms_fields};
-use crate::{Algorithm, EdgeOrder, Error, Reading, Status, file};
+use crate::{Algorithm, EdgeOrder, Error, Finding, Obstruction, Reading, Status, file};
 
 /// The endings of the files that a folder survey reads.
 const ENDINGS: [&str; 4] = ["ron", "dot", "gv", "txt"];
@@ -117,7 +117,12 @@ impl Population<'_> {
         let limits = survey.limits.nested(Some(survey.timeout));
         let result = match &self.members {
             Members::Family(family) => family.get(index).map_or(Value::Null, |graph| {
-                self.fields(&mcf_dual::solve_on(Ok(&graph), None, survey.method, &limits), Ok(&graph), &[], &limits)
+                let outcome = mcf_dual::solve_on(Ok(&graph), None, survey.method, &limits);
+                let mut fields = self.fields(&outcome, Ok(&graph), &[], &limits);
+                if survey.obstruction {
+                    fields["obstruction"] = Obstruction::of_graph(&graph, &outcome, &limits).fields();
+                }
+                fields
             }),
             Members::Files(files) => match Algorithm::load(
                 &files[index],
@@ -130,7 +135,12 @@ impl Population<'_> {
             ) {
                 Ok(algorithm) => {
                     let (graph, warnings) = (algorithm.system(), algorithm.warnings());
-                    self.fields(&algorithm.outcome(survey.method), graph.as_deref(), &warnings, &limits)
+                    let mut fields =
+                        self.fields(&algorithm.outcome(survey.method), graph.as_deref(), &warnings, &limits);
+                    if survey.obstruction {
+                        fields["obstruction"] = algorithm.obstruction().fields();
+                    }
+                    fields
                 }
                 Err(error) if error.status() == Status::Undecided => {
                     json!({"status": "unknown", "reason": error.to_string(), "timed_out": limits.advance(0).is_err(), "warnings": []})
@@ -145,7 +155,7 @@ impl Population<'_> {
             json!({"format": FORMAT, "survey": self.subject, "index": index, "total": self.len(), "system": self.name(index)}),
             result,
         );
-        if line["timed_out"] == true || line["criterion"]["timed_out"] == true {
+        if [&line, &line["criterion"], &line["obstruction"]].iter().any(|part| part["timed_out"] == true) {
             line["timeout"] = json!(survey.timeout.as_secs_f64());
         }
         if let Some(digest) = digest {

@@ -1,8 +1,8 @@
 //! One line of a survey file.
 
-use std::time::Duration;
-
 use serde::Deserialize;
+
+use super::Survey;
 
 /// The newest format of survey files.
 pub(super) const FORMAT: u64 = 1;
@@ -23,6 +23,7 @@ pub(super) struct Record {
     pub(super) timed_out: bool,
     #[serde(default)]
     pub(super) criterion: Criterion,
+    pub(super) obstruction: Option<Obstruction>,
     /// The seconds that were not enough.
     timeout: Option<f64>,
     pub(super) digest: Option<String>,
@@ -33,6 +34,23 @@ pub(super) struct Criterion {
     pub(super) non_degenerating: Option<bool>,
     #[serde(default)]
     timed_out: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(super) struct Obstruction {
+    pub(super) status: String,
+    #[serde(default)]
+    timed_out: bool,
+}
+
+/// How far a line got. An answer is worth more than any time limit, and a longer limit more than a shorter.
+#[derive(PartialEq, PartialOrd)]
+pub(super) struct Worth {
+    has_answer: bool,
+    /// The time that the density and the criterion had: infinite if they ended, and negative if it is not stated.
+    seconds: f64,
+    /// The same for the obstruction, which is negative also if it was not asked for.
+    obstruction_seconds: f64,
 }
 
 impl Record {
@@ -62,16 +80,18 @@ impl Record {
         format!("the line belongs to another survey ({} systems; {:?})", self.total, self.survey)
     }
 
-    /// How far it got: an answer is worth more than any time limit, and a longer limit more than a shorter.
-    pub(super) fn worth(&self) -> (bool, f64) {
-        (
-            !self.timed_out,
-            if self.timed_out || self.criterion.timed_out { self.timeout.unwrap_or(-1.0) } else { f64::INFINITY },
-        )
+    pub(super) fn worth(&self) -> Worth {
+        let seconds = |timed_out: bool| if timed_out { self.timeout.unwrap_or(-1.0) } else { f64::INFINITY };
+        Worth {
+            has_answer: !self.timed_out,
+            seconds: seconds(self.timed_out || self.criterion.timed_out),
+            obstruction_seconds: self.obstruction.as_ref().map_or(-1.0, |own| seconds(own.timed_out)),
+        }
     }
 
-    /// Whether it stopped at a time limit below `timeout`, or at one that it does not state.
-    pub(super) fn gains_from(&self, timeout: Duration) -> bool {
-        self.worth().1 < timeout.as_secs_f64()
+    /// Whether `survey` gives more time to a question that this line has left open.
+    pub(super) fn gains_from(&self, survey: &Survey) -> bool {
+        let (worth, seconds) = (self.worth(), survey.timeout.as_secs_f64());
+        worth.seconds < seconds || (survey.obstruction && self.status != "error" && worth.obstruction_seconds < seconds)
     }
 }

@@ -4,6 +4,7 @@ mod convergence;
 mod ergodicity;
 mod hypotheses;
 mod numerical;
+mod obstruction;
 mod released;
 mod rewriting;
 
