@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 /// The polynomials of at most one degree.
 pub(crate) struct Basis {
-    n: usize,
+    pub(crate) n: usize,
     pub(crate) degree: usize,
     /// The three coefficients of Jacobi's recurrence for the weight (1 − t)^α, at α·(degree + 1) + k.
     recurrence: Vec<[f64; 3]>,
@@ -111,105 +111,8 @@ impl Basis {
         }
     }
 
-    fn coefficients(&self, level: usize, used: usize) -> &[[f64; 3]] {
+    pub(crate) fn coefficients(&self, level: usize, used: usize) -> &[[f64; 3]] {
         &self.recurrence[(2 * used + level - 1) * (self.degree + 1)..][1..=self.degree - used]
-    }
-}
-
-/// The points that are evaluated together, and the parts in which each sum is kept, whatever the instruction set.
-const LANES: usize = 32;
-const PARTS: usize = 8;
-type Lanes = [f64; LANES];
-
-/// The sum of each function of a basis over many weighted points.
-pub(crate) struct Sums<'a> {
-    basis: &'a Basis,
-    /// The waiting points: their weights on the corners, and their factors.
-    weights: Vec<Lanes>,
-    factors: Lanes,
-    filled: usize,
-    sums: Vec<[f64; PARTS]>,
-    /// Room for the products of the first factors, and for the polynomials of one level.
-    room: [Vec<Lanes>; 3],
-}
-
-impl<'a> Sums<'a> {
-    pub(crate) fn new(basis: &'a Basis) -> Sums<'a> {
-        Sums {
-            basis,
-            weights: vec![[0.0; LANES]; basis.n],
-            factors: [0.0; LANES],
-            filled: 0,
-            sums: vec![[0.0; PARTS]; basis.len()],
-            room: Default::default(),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn add(&mut self, weights: &[f64], factor: f64) {
-        self.weights.iter_mut().zip(weights).for_each(|(lanes, &weight)| lanes[self.filled % LANES] = weight);
-        self.factors[self.filled % LANES] = factor;
-        self.filled += 1;
-        if self.filled == LANES {
-            mcf_orbit::dispatch(&mut *self);
-        }
-    }
-
-    pub(crate) fn finish(mut self) -> Vec<f64> {
-        if self.filled > 0 {
-            mcf_orbit::dispatch(&mut self);
-        }
-        self.sums.iter().map(|parts| parts.iter().sum()).collect()
-    }
-}
-
-impl pulp::WithSimd for &mut Sums<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
-        let (basis, side, [earlier, later, table]) = (self.basis, self.basis.degree + 1, &mut self.room);
-        self.factors[std::mem::take(&mut self.filled)..].fill(0.0);
-        table.resize(if basis.n == 2 { side } else { side * side }, [1.0; LANES]);
-        earlier.clear();
-        earlier.push(self.factors);
-        let mut sum = self.weights[0];
-        for (level, weight) in self.weights.iter().enumerate().skip(1) {
-            let (mut difference, mut square) = ([0.0; LANES], [0.0; LANES]);
-            for lane in 0..LANES {
-                (difference[lane], sum[lane]) = (weight[lane] - sum[lane], weight[lane] + sum[lane]);
-                square[lane] = sum[lane] * sum[lane];
-            }
-            for used in 0..if level == 1 { 1 } else { side } {
-                let (mut older, mut last) = ([0.0; LANES], [1.0; LANES]);
-                for (slot, [a, b, c]) in table[used * side + 1..].iter_mut().zip(basis.coefficients(level, used)) {
-                    for lane in 0..LANES {
-                        slot[lane] =
-                            (a * difference[lane] + b * sum[lane]) * last[lane] - c * square[lane] * older[lane];
-                    }
-                    (older, last) = (last, *slot);
-                }
-            }
-            later.clear();
-            let mut sums = self.sums.iter_mut();
-            for (first, &used) in earlier.iter().zip(&basis.degrees[level - 1]) {
-                for own in &table[used * side..][..side - used] {
-                    let mut product = [0.0; LANES];
-                    for lane in 0..LANES {
-                        product[lane] = first[lane] * own[lane];
-                    }
-                    if level + 1 < basis.n {
-                        later.push(product);
-                    } else if let Some(parts) = sums.next() {
-                        for lane in 0..PARTS {
-                            parts[lane] += (product[lane] + product[lane + PARTS])
-                                + (product[lane + 2 * PARTS] + product[lane + 3 * PARTS]);
-                        }
-                    }
-                }
-            }
-            std::mem::swap(earlier, later);
-        }
     }
 }
 

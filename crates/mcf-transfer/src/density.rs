@@ -1,6 +1,5 @@
-//! The invariant density as a polynomial on each cell, by collocation.
+//! The invariant density as a polynomial on each cell, with its error.
 
-use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use itertools::Itertools;
@@ -11,14 +10,12 @@ use mcf_core::graph::passages::gate_vertices;
 use mcf_core::{Limits, System, Undecided, VertexId};
 use mcf_exact::vector::{self, Vector};
 use mcf_orbit::Estimate;
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use crate::basis::{Basis, Sums};
 use crate::cells::{self, Cell};
-use crate::krylov;
-use crate::operator::Linear;
-use crate::operator::{Operator, dot};
+use crate::operator::{Linear, Operator};
+use crate::solution::{Room, Solution, point};
 use crate::sum_rule::SumRule;
 
 /// The degree and the level of the sum rule of the two solutions for d = 1.
@@ -30,16 +27,6 @@ const MAX_CELLS: usize = 3_000;
 const MAX_WORK: f64 = 1.5e11;
 /// What rounding leaves of the error.
 const ROUNDING: f64 = 1.5e-13;
-
-/// The polynomials of one degree.
-struct Solution {
-    operator: Operator,
-    basis: Basis,
-    cells: Vec<Cell>,
-    /// The cells of each vertex.
-    of_node: Vec<Vec<usize>>,
-    coefficients: DVector<f64>,
-}
 
 /// An invariant density of one closed component, up to a constant.
 ///
@@ -188,7 +175,19 @@ impl PolynomialDensity {
         self.sum(&self.fine, vertex, x)
     }
 
-    /// The same with its error.
+    /// The same at each of the points that follow one another in `points`.
+    pub fn plain_values(&self, vertex: VertexId, points: &[f64]) -> Vec<f64> {
+        let (mut values, mut before) = (vec![0.0; points.len() / self.fine.operator.n], points.to_vec());
+        for (node, way) in self.parts(vertex) {
+            if let Some((_, linear)) = way {
+                linear.apply(points, &mut before);
+            }
+            self.fine.add_values(*node, if way.is_some() { &before } else { points }, &mut values);
+        }
+        values
+    }
+
+    /// The value at one point, with its error.
     pub fn value(&self, vertex: VertexId, x: &[f64]) -> Estimate {
         self.with_error([&self.fine, &self.coarse].map(|solution| self.sum(solution, vertex, x)))
     }
@@ -292,8 +291,7 @@ fn on_gates(
     cells::centre_charts(system, component, &mut centred);
     let cells = cells::of_gates(system, component, &centred)?;
     let solve = |degree: usize| {
-        // Each degree gains about three quarters of a digit.
-        let mut operator = Operator::new(system, component, &gates, SumRule::new((3 * degree / 8 + 1).min(8)))?;
+        let mut operator = Operator::new(system, component, &gates, SumRule::for_degree(degree))?;
         operator.nodes.iter_mut().zip(&centred.nodes).for_each(|(node, other)| node.chart.clone_from(&other.chart));
         let functions: f64 = (1..n).map(|k| (degree + k) as f64 / k as f64).product();
         if cells.iter().map(|cell| operator.size(cell.node)).sum::<f64>() * functions * (functions + 100.0) > MAX_WORK
@@ -338,138 +336,4 @@ fn simplex_rule(n: usize, order: usize) -> Vec<(Vec<f64>, f64)> {
         (weights, share)
     };
     vec![mcf_orbit::gauss_legendre(order); n - 1].into_iter().multi_cartesian_product().map(collapsed).collect()
-}
-
-fn point(cell: &Cell, weights: &[f64]) -> Vec<f64> {
-    (0..weights.len())
-        .map(|i| cell.corners.iter().zip(weights).map(|(corner, weight)| corner[i] * weight).sum())
-        .collect()
-}
-
-/// Room for the values of the basis.
-#[derive(Default)]
-struct Room {
-    values: Vec<f64>,
-    spare: Vec<f64>,
-}
-
-impl Solution {
-    fn new(operator: Operator, degree: usize, cells: Vec<Cell>, limits: &Limits) -> Result<Solution, Undecided> {
-        let mut of_node = vec![Vec::new(); operator.nodes.len()];
-        cells.iter().enumerate().for_each(|(index, cell)| of_node[cell.node].push(index));
-        let mut solution = Solution {
-            basis: Basis::new(operator.n, degree),
-            operator,
-            cells,
-            of_node,
-            coefficients: DVector::zeros(0),
-        };
-        let size = solution.basis.len();
-        let blocks: Vec<Vec<(usize, DMatrix<f64>)>> = (0..solution.cells.len())
-            .into_par_iter()
-            .map(|cell| solution.blocks(cell, limits))
-            .collect::<Result<_, _>>()?;
-        // The constants fix the scale: x − Lx + u·⟨u, x⟩ = u holds for the fixed point with ⟨u, x⟩ = 1.
-        let constants =
-            DVector::from_fn(size * blocks.len(), |index, _| f64::from(u8::from(index % size == 0))).normalize();
-        let apply = |x: &DVector<f64>| {
-            let mut image = x + &constants * constants.dot(x);
-            for (cell, row) in blocks.iter().enumerate() {
-                let mut values = DVector::zeros(size);
-                for (other, block) in row {
-                    values.gemv(
-                        solution.cells[*other].scale / solution.cells[cell].scale,
-                        block,
-                        &x.rows(other * size, size),
-                        1.0,
-                    );
-                }
-                image.rows_mut(cell * size, size).gemv(-1.0, &solution.basis.interpolation, &values, 1.0);
-            }
-            image
-        };
-        let mut coefficients = krylov::solve(apply, &constants, limits)?;
-        for (index, cell) in solution.cells.iter_mut().enumerate() {
-            coefficients.rows_mut(index * size, size).scale_mut(cell.scale);
-            cell.scale =
-                coefficients[index * size].abs().max(1e-8 * coefficients.rows(index * size, size).amax()).max(1e-200);
-        }
-        Ok(Solution { coefficients, ..solution })
-    }
-
-    /// The right side of the equation at the nodes of a cell, in the coefficients of each cell that it involves.
-    fn blocks(&self, index: usize, limits: &Limits) -> Result<Vec<(usize, DMatrix<f64>)>, Undecided> {
-        let (cell, size) = (&self.cells[index], self.basis.len());
-        let row = |weights: &Vec<f64>| {
-            limits.advance(1)?;
-            let mut sums: BTreeMap<usize, Sums> = BTreeMap::new();
-            self.operator.arriving(cell.node, &point(cell, weights), 1.0, &mut |node, y, weight| {
-                let (other, weights) = (self.cell_of(node, y), &mut [0.0; 8][..y.len()]);
-                let factor = weight * self.cells[other].locate(y, weights);
-                sums.entry(other).or_insert_with(|| Sums::new(&self.basis)).add(weights, factor)
-            });
-            Ok(sums.into_iter().map(|(other, sums)| (other, sums.finish())).collect())
-        };
-        let rows: Vec<BTreeMap<usize, Vec<f64>>> = self
-            .basis
-            .nodes
-            .par_iter()
-            .with_min_len(if self.operator.n == 2 { 64 } else { 1 })
-            .map(row)
-            .collect::<Result<_, Undecided>>()?;
-        let block = |&other: &usize| {
-            (other, DMatrix::from_fn(size, size, |node, k| rows[node].get(&other).map_or(0.0, |sums| sums[k])))
-        };
-        Ok(rows.iter().flat_map(BTreeMap::keys).sorted().dedup().map(block).collect())
-    }
-
-    /// The cell of a base that holds `x`.
-    #[inline]
-    fn cell_of(&self, node: usize, x: &[f64]) -> usize {
-        let own = &self.of_node[node];
-        let inside = own[..own.len() - 1].iter().copied().find(|&cell| self.cells[cell].depth(x) >= 0.0);
-        let deepest = || {
-            own.iter().copied().max_by(|&a, &b| self.cells[a].depth(x).total_cmp(&self.cells[b].depth(x))).unwrap_or(0)
-        };
-        inside.unwrap_or_else(|| if own.len() == 1 { own[0] } else { deepest() })
-    }
-
-    /// The function of degree −n that the polynomial of a cell stands for.
-    fn polynomial(&self, cell: usize, x: &[f64], room: &mut Room) -> f64 {
-        let weights = &mut [0.0; 8][..x.len()];
-        let factor = self.cells[cell].locate(x, weights);
-        self.basis.values(weights, factor, &mut room.values, &mut room.spare);
-        dot(&room.values, self.of_cell(cell))
-    }
-
-    fn of_cell(&self, cell: usize) -> &[f64] {
-        &self.coefficients.as_slice()[cell * self.basis.len()..][..self.basis.len()]
-    }
-
-    fn last_coefficients(&self, cell: usize) -> f64 {
-        self.of_cell(cell)
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| self.basis.is_last(*index))
-            .map(|(_, entry)| entry.abs())
-            .fold(0.0, f64::max)
-    }
-
-    fn value_at(&self, node: usize, point: &mcf_core::Point) -> f64 {
-        let x = point.coordinates().iter().map(mcf_core::Rational::to_f64).collect_vec();
-        let Some(shear) = &self.operator.nodes[node].shear else { return self.value(node, &x) };
-        let mut sum = 0.0;
-        self.operator.along(node, &shear.apply_exactly(point), &x, 1.0, &mut |base, y, weight| {
-            sum += weight * self.value(base, y)
-        });
-        sum
-    }
-
-    fn value(&self, node: usize, x: &[f64]) -> f64 {
-        let (mut sum, mut room) = (0.0, Room::default());
-        self.operator.at(node, x, 1.0, &mut |base, y, weight| {
-            sum += weight * self.polynomial(self.cell_of(base, y), y, &mut room)
-        });
-        sum
-    }
 }

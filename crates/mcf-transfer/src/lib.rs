@@ -13,6 +13,7 @@
 //! ```
 
 mod basis;
+mod batches;
 mod cells;
 mod contraction;
 mod density;
@@ -20,6 +21,7 @@ mod growth;
 mod krylov;
 mod operator;
 mod quadratic_form;
+mod solution;
 mod sum_rule;
 mod tower;
 

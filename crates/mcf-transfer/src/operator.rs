@@ -103,6 +103,24 @@ pub(crate) struct Operator {
     pub(crate) rule: SumRule,
 }
 
+/// Room for some vectors, on the stack if they are few.
+#[derive(Default)]
+struct Room {
+    small: [f64; 8],
+    large: Vec<f64>,
+}
+
+impl Room {
+    #[inline]
+    fn like(&mut self, vectors: &[f64]) -> &mut [f64] {
+        if vectors.len() <= self.small.len() {
+            return &mut self.small[..vectors.len()];
+        }
+        self.large.resize(vectors.len(), 0.0);
+        &mut self.large
+    }
+}
+
 /// Receives a base vertex, the vectors there and their weight.
 pub(crate) type Visit<'a> = &'a mut dyn FnMut(usize, &[f64], f64);
 
@@ -181,12 +199,13 @@ impl Operator {
     /// The function at a vertex with a loop, which adds `change` to `vectors` at each turn.
     #[inline]
     pub(crate) fn along(&self, node: usize, change: &[f64], vectors: &[f64], weight: f64, visit: Visit) {
-        let (Node { chart, spread, .. }, mut moved) = (&self.nodes[node], vec![0.0; vectors.len()]);
+        let (Node { chart, spread, .. }, mut room) = (&self.nodes[node], Room::default());
+        let moved = room.like(vectors);
         for (k, own) in self.rule.nodes(dot(chart, vectors) / dot(chart, change), *spread) {
             for ((entry, start), change) in moved.iter_mut().zip(vectors).zip(change) {
                 *entry = start + k * change;
             }
-            self.arriving(node, &moved, weight * own, visit);
+            self.arriving(node, moved, weight * own, visit);
         }
     }
 
@@ -195,9 +214,10 @@ impl Operator {
         match &self.nodes[node] {
             Node { is_base: true, .. } => visit(node, vectors, weight),
             Node { shear: Some(shear), .. } => {
-                let mut change = vec![0.0; vectors.len()];
-                shear.apply(vectors, &mut change);
-                self.along(node, &change, vectors, weight, visit);
+                let mut room = Room::default();
+                let change = room.like(vectors);
+                shear.apply(vectors, change);
+                self.along(node, change, vectors, weight, visit);
             }
             _ => self.arriving(node, vectors, weight, visit),
         }
@@ -205,13 +225,8 @@ impl Operator {
 
     /// What the edges into `node` bring. At a base that is the operator itself.
     pub(crate) fn arriving(&self, node: usize, vectors: &[f64], weight: f64, visit: Visit) {
-        let (mut small, mut large) = ([0.0; 8], Vec::new());
-        let before = if vectors.len() <= small.len() {
-            &mut small[..vectors.len()]
-        } else {
-            large.resize(vectors.len(), 0.0);
-            &mut large[..]
-        };
+        let mut room = Room::default();
+        let before = room.like(vectors);
         for arrival in &self.nodes[node].arrivals {
             arrival.apply(vectors, before);
             self.at(arrival.source, before, weight, visit);

@@ -2,9 +2,25 @@
 //!
 //! The summand is analytic in 1/(k + s), and falls like k⁻² or faster. Its first terms are added. The rest is its integral,
 //! by Gauss's rule in that variable, with Euler and Maclaurin's correction from central differences.
+//!
+//! Those nodes are a measure in that variable, which has a Gauss rule of its own. It needs a quarter as many, so a step
+//! with three digits costs a sixtieth.
 
+use std::sync::OnceLock;
+
+use itertools::{Either, Itertools};
 use mcf_core::graph::permutation_group::factorial;
 use mcf_core::{Int, Matrix, Rational};
+use nalgebra::DMatrix;
+
+/// The scales that have Gauss rules: from 2⁻⁴ on, in eighths of an octave.
+const LEAST_SCALE: f64 = 0.0625;
+const SCALES: usize = 8 * 20;
+const EIGHTHS: u32 = 49;
+/// The most nodes of such a rule.
+const MAX_NODES: usize = 12;
+
+type Nodes = Vec<(f64, f64)>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct SumRule {
@@ -15,6 +31,9 @@ pub(crate) struct SumRule {
     gauss: Vec<(f64, f64)>,
     /// For a summand that is only known to be as smooth as a density.
     finer: Vec<(f64, f64)>,
+    /// The number of nodes of the Gauss rules of the sum itself, and those that have been needed.
+    count: usize,
+    by_scale: Vec<OnceLock<Option<Nodes>>>,
 }
 
 impl SumRule {
@@ -23,12 +42,20 @@ impl SumRule {
         SumRule {
             corrections: corrections(level),
             reach: 2.5 * level as f64,
+            count: 0,
+            by_scale: Vec::new(),
             finer: mcf_orbit::gauss_legendre(3 * level),
             gauss: mcf_orbit::gauss_legendre(if level > 4 { 2 * level - 1 } else { level + 2 }),
         }
     }
 
-    /// The same for the sum of the first `count` terms, which may be all. No k is outside their range.
+    /// A rule that loses no more than polynomials of this degree do, each of which gains about three quarters of a digit.
+    pub(crate) fn for_degree(degree: usize) -> SumRule {
+        let (rule, count) = (SumRule::new((3 * degree / 8 + 1).min(8)), degree / 2 + 2);
+        if count > MAX_NODES { rule } else { SumRule { count, by_scale: vec![OnceLock::new(); SCALES], ..rule } }
+    }
+
+    /// The sum of the first `count` terms, which may be all. No k is outside their range.
     pub(crate) fn first_terms(&self, scale: f64, count: f64) -> Vec<(f64, f64)> {
         let (width, head) = (self.corrections.len(), self.reach as usize);
         if count <= (2 * (head + width) + self.gauss.len()) as f64 {
@@ -57,6 +84,19 @@ impl SumRule {
 
     /// Each k with its weight, for a summand whose poles are near −`scale`, or up to `spread` beyond that.
     pub(crate) fn nodes(&self, scale: f64, spread: f64) -> impl Iterator<Item = (f64, f64)> {
+        let eighth = scale.to_bits() >> EIGHTHS;
+        let middle = f64::from_bits((2 * eighth + 1) << (EIGHTHS - 1));
+        let known = self.by_scale.get(eighth.wrapping_sub(LEAST_SCALE.to_bits() >> EIGHTHS) as usize);
+        match known
+            .filter(|_| spread == 0.0)
+            .and_then(|own| own.get_or_init(|| gauss_rule(middle, self.count)).as_ref())
+        {
+            Some(nodes) => Either::Left(nodes.iter().copied()),
+            None => Either::Right(self.with_integral(scale, spread)),
+        }
+    }
+
+    fn with_integral(&self, scale: f64, spread: f64) -> impl Iterator<Item = (f64, f64)> {
         let width = self.corrections.len();
         let head = ((self.reach - scale / 2.0).max(0.0) as usize).max(width);
         let first = (0..head + width).map(move |k| {
@@ -82,6 +122,35 @@ impl SumRule {
     }
 }
 
+/// The `count` nodes that sum t² times each polynomial in t = s/(k + s) of a degree below 2·`count`: by Lanczos's
+/// recurrence on the nodes of the finest rule, and then as Golub and Welsch do. `None` if rounding spoils it.
+fn gauss_rule(scale: f64, count: usize) -> Option<Nodes> {
+    static FINEST: OnceLock<SumRule> = OnceLock::new();
+    let atom = |(k, weight): (f64, f64)| (scale / (k + scale), weight * (scale / (k + scale)).powi(2));
+    let atoms = FINEST.get_or_init(|| SumRule::new(8)).with_integral(scale, 0.0).map(atom).collect_vec();
+    let inner = |a: &[f64], b: &[f64]| atoms.iter().zip(a).zip(b).map(|((atom, a), b)| atom.1 * a * b).sum::<f64>();
+    let mass: f64 = atoms.iter().map(|atom| atom.1).sum();
+    let (mut basis, mut jacobi) = (vec![vec![1.0 / mass.sqrt(); atoms.len()]], DMatrix::zeros(count, count));
+    for j in 0..count {
+        let mut next = atoms.iter().zip(&basis[j]).map(|(atom, value)| atom.0 * value).collect_vec();
+        jacobi[(j, j)] = inner(&next, &basis[j]);
+        for earlier in basis.iter().chain(&basis) {
+            let along = inner(&next, earlier);
+            next.iter_mut().zip(earlier).for_each(|(entry, other)| *entry -= along * other);
+        }
+        if j + 1 < count {
+            let length = Some(inner(&next, &next).sqrt()).filter(|length| *length > 0.0)?;
+            (jacobi[(j + 1, j)], jacobi[(j, j + 1)]) = (length, length);
+            basis.push(next.iter().map(|entry| entry / length).collect());
+        }
+    }
+    let eigen = jacobi.try_symmetric_eigen(f64::EPSILON, 1_000)?;
+    let node = |(&t, first): (&f64, &f64)| {
+        (t > 0.0 && t < 1.0 + 1e-12).then(|| ((scale * (1.0 / t - 1.0)).max(0.0), mass * (first / t).powi(2)))
+    };
+    eigen.eigenvalues.iter().zip(&eigen.eigenvectors.row(0)).map(node).collect()
+}
+
 /// The cⱼ that make the rule exact on e^(−tk) to the order 2·width: Σ cⱼ·2·sinh((j + ½)t) = 1/t − 1/(2·sinh(t/2)).
 fn corrections(width: usize) -> Vec<f64> {
     // With u = t/2, the series of u/sinh(u) in u².
@@ -105,6 +174,15 @@ fn corrections(width: usize) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn gausss_rule_meets_a_telescoping_sum_with_few_nodes() {
+        for (degree, scale) in itertools::iproduct!([4, 8, 12, 20], [1.0, 2.2, 7.0, 1e3]) {
+            let nodes: Vec<_> = super::SumRule::for_degree(degree).nodes(scale, 0.0).collect();
+            let sum: f64 = nodes.iter().map(|(k, weight)| weight / ((k + scale) * (k + scale + 1.0))).sum();
+            assert_eq!(nodes.len(), degree / 2 + 2);
+            assert!((sum * scale - 1.0).abs() < 0.2_f64.powi(degree as i32 + 1) + 1e-13, "{degree} {scale}: {sum}");
+        }
+    }
     #[test]
     fn a_sum_with_poles_far_apart_is_met() {
         for far in [10_u32, 1_000, 1_000_000] {

@@ -1,0 +1,177 @@
+//! The fixed point of the transfer operator among the polynomials of one degree, by collocation.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use mcf_core::{Limits, Undecided};
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use crate::basis::Basis;
+use crate::batches::{Sums, Values};
+use crate::cells::Cell;
+use crate::krylov;
+use crate::operator::{Operator, dot};
+
+/// The polynomials of one degree.
+pub(crate) struct Solution {
+    pub(crate) operator: Operator,
+    pub(crate) basis: Basis,
+    pub(crate) cells: Vec<Cell>,
+    /// The cells of each vertex.
+    pub(crate) of_node: Vec<Vec<usize>>,
+    coefficients: DVector<f64>,
+}
+
+pub(crate) fn point(cell: &Cell, weights: &[f64]) -> Vec<f64> {
+    (0..weights.len())
+        .map(|i| cell.corners.iter().zip(weights).map(|(corner, weight)| corner[i] * weight).sum())
+        .collect()
+}
+
+/// Room for the values of the basis.
+#[derive(Default)]
+pub(crate) struct Room {
+    values: Vec<f64>,
+    spare: Vec<f64>,
+}
+
+impl Solution {
+    pub(crate) fn new(
+        operator: Operator,
+        degree: usize,
+        cells: Vec<Cell>,
+        limits: &Limits,
+    ) -> Result<Solution, Undecided> {
+        let mut of_node = vec![Vec::new(); operator.nodes.len()];
+        cells.iter().enumerate().for_each(|(index, cell)| of_node[cell.node].push(index));
+        let mut solution = Solution {
+            basis: Basis::new(operator.n, degree),
+            operator,
+            cells,
+            of_node,
+            coefficients: DVector::zeros(0),
+        };
+        let size = solution.basis.len();
+        let blocks: Vec<Vec<(usize, DMatrix<f64>)>> = (0..solution.cells.len())
+            .into_par_iter()
+            .map(|cell| solution.blocks(cell, limits))
+            .collect::<Result<_, _>>()?;
+        // The constants fix the scale: x − Lx + u·⟨u, x⟩ = u holds for the fixed point with ⟨u, x⟩ = 1.
+        let constants =
+            DVector::from_fn(size * blocks.len(), |index, _| f64::from(u8::from(index % size == 0))).normalize();
+        let apply = |x: &DVector<f64>| {
+            let mut image = x + &constants * constants.dot(x);
+            for (cell, row) in blocks.iter().enumerate() {
+                let mut values = DVector::zeros(size);
+                for (other, block) in row {
+                    values.gemv(
+                        solution.cells[*other].scale / solution.cells[cell].scale,
+                        block,
+                        &x.rows(other * size, size),
+                        1.0,
+                    );
+                }
+                image.rows_mut(cell * size, size).gemv(-1.0, &solution.basis.interpolation, &values, 1.0);
+            }
+            image
+        };
+        let mut coefficients = krylov::solve(apply, &constants, limits)?;
+        for (index, cell) in solution.cells.iter_mut().enumerate() {
+            coefficients.rows_mut(index * size, size).scale_mut(cell.scale);
+            cell.scale =
+                coefficients[index * size].abs().max(1e-8 * coefficients.rows(index * size, size).amax()).max(1e-200);
+        }
+        Ok(Solution { coefficients, ..solution })
+    }
+
+    /// The right side of the equation at the nodes of a cell, in the coefficients of each cell that it involves.
+    fn blocks(&self, index: usize, limits: &Limits) -> Result<Vec<(usize, DMatrix<f64>)>, Undecided> {
+        let (cell, size) = (&self.cells[index], self.basis.len());
+        let row = |weights: &Vec<f64>| {
+            limits.advance(1)?;
+            let mut sums: BTreeMap<usize, Sums> = BTreeMap::new();
+            self.operator.arriving(cell.node, &point(cell, weights), 1.0, &mut |node, y, weight| {
+                let (other, weights) = (self.cell_of(node, y), &mut [0.0; 8][..y.len()]);
+                let factor = weight * self.cells[other].locate(y, weights);
+                sums.entry(other).or_insert_with(|| Sums::new(&self.basis)).add(weights, factor)
+            });
+            Ok(sums.into_iter().map(|(other, sums)| (other, sums.finish())).collect())
+        };
+        let rows: Vec<BTreeMap<usize, Vec<f64>>> = self
+            .basis
+            .nodes
+            .par_iter()
+            .with_min_len(if self.operator.n == 2 { 64 } else { 1 })
+            .map(row)
+            .collect::<Result<_, Undecided>>()?;
+        let block = |&other: &usize| {
+            (other, DMatrix::from_fn(size, size, |node, k| rows[node].get(&other).map_or(0.0, |sums| sums[k])))
+        };
+        Ok(rows.iter().flat_map(BTreeMap::keys).sorted().dedup().map(block).collect())
+    }
+
+    /// The cell of a base that holds `x`.
+    #[inline]
+    pub(crate) fn cell_of(&self, node: usize, x: &[f64]) -> usize {
+        let own = &self.of_node[node];
+        let inside = own[..own.len() - 1].iter().copied().find(|&cell| self.cells[cell].depth(x) >= 0.0);
+        let deepest = || {
+            own.iter().copied().max_by(|&a, &b| self.cells[a].depth(x).total_cmp(&self.cells[b].depth(x))).unwrap_or(0)
+        };
+        inside.unwrap_or_else(|| if own.len() == 1 { own[0] } else { deepest() })
+    }
+
+    /// The function of degree −n that the polynomial of a cell stands for.
+    pub(crate) fn polynomial(&self, cell: usize, x: &[f64], room: &mut Room) -> f64 {
+        let weights = &mut [0.0; 8][..x.len()];
+        let factor = self.cells[cell].locate(x, weights);
+        self.basis.values(weights, factor, &mut room.values, &mut room.spare);
+        dot(&room.values, self.of_cell(cell))
+    }
+
+    fn of_cell(&self, cell: usize) -> &[f64] {
+        &self.coefficients.as_slice()[cell * self.basis.len()..][..self.basis.len()]
+    }
+
+    pub(crate) fn last_coefficients(&self, cell: usize) -> f64 {
+        self.of_cell(cell)
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.basis.is_last(*index))
+            .map(|(_, entry)| entry.abs())
+            .fold(0.0, f64::max)
+    }
+
+    pub(crate) fn value_at(&self, node: usize, point: &mcf_core::Point) -> f64 {
+        let x = point.coordinates().iter().map(mcf_core::Rational::to_f64).collect_vec();
+        let Some(shear) = &self.operator.nodes[node].shear else { return self.value(node, &x) };
+        let mut sum = 0.0;
+        self.operator.along(node, &shear.apply_exactly(point), &x, 1.0, &mut |base, y, weight| {
+            sum += weight * self.value(base, y)
+        });
+        sum
+    }
+
+    pub(crate) fn value(&self, node: usize, x: &[f64]) -> f64 {
+        let (mut sum, mut room) = (0.0, Room::default());
+        self.operator.at(node, x, 1.0, &mut |base, y, weight| {
+            sum += weight * self.polynomial(self.cell_of(base, y), y, &mut room)
+        });
+        sum
+    }
+
+    /// Adds the density at each of many points to its place in `values`.
+    pub(crate) fn add_values(&self, node: usize, points: &[f64], values: &mut [f64]) {
+        let mut waiting: Vec<Option<Values>> = self.cells.iter().map(|_| None).collect();
+        for (place, x) in points.chunks_exact(self.operator.n).enumerate() {
+            self.operator.at(node, x, 1.0, &mut |base, y, weight| {
+                let (cell, weights) = (self.cell_of(base, y), &mut [0.0; 8][..y.len()]);
+                let factor = weight * self.cells[cell].locate(y, weights);
+                let own = waiting[cell].get_or_insert_with(|| Values::new(&self.basis, self.of_cell(cell)));
+                own.add(weights, factor, place, values);
+            });
+        }
+        waiting.iter_mut().flatten().for_each(|own| own.finish(values));
+    }
+}
