@@ -1,7 +1,5 @@
 //! Pointed polyhedral cones with an interior.
 
-use std::cmp::Ordering;
-
 use crate::double_description::{DoubleDescription, crossing};
 use crate::incidence::Incidence;
 use crate::limits::MAX_RAYS;
@@ -194,9 +192,14 @@ fn shared_out(vectors: impl Iterator<Item = (Vector, (bool, bool))>) -> (Vec<Vec
 /// Of cones that tile a neighbourhood of `x`, exactly one passes.
 pub fn contains_nudged(cone: &Cone, x: &[Int], inward: &[Int]) -> bool {
     cone.facets.iter().all(|facet| {
-        let signs = [dot(facet, x), dot(facet, inward)].into_iter().chain(facet.iter().cloned());
-        signs.map(|value| value.cmp(&Int::ZERO)).find(|sign| sign.is_ne()) == Some(Ordering::Greater)
+        let side = dot(facet, x);
+        side.is_positive() || (side.is_zero() && holds_its_wall(facet, inward))
     })
+}
+
+/// Whether a point at which `facet` vanishes is moved to its positive side by that nudge.
+pub fn holds_its_wall(facet: &[Int], inward: &[Int]) -> bool {
+    [dot(facet, inward)].iter().chain(facet).find(|value| !value.is_zero()).is_some_and(Int::is_positive)
 }
 
 /// The parts of `cone` on which the values of `forms` keep one order, each with that order, largest first.

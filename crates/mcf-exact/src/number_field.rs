@@ -11,7 +11,7 @@ use crate::{Error, Int, Rational, factoring};
 /// The highest degree of a field.
 pub const MAX_DEGREE: usize = 16;
 
-/// The field of the largest real root t of an irreducible polynomial.
+/// The field of a real root t of an irreducible polynomial: the largest, unless another is chosen.
 ///
 /// ```
 /// use mcf_exact::{Int, number_field::NumberField, polynomial::Polynomial};
@@ -22,7 +22,7 @@ pub const MAX_DEGREE: usize = 16;
 #[derive(Clone, Debug)]
 pub struct NumberField {
     polynomial: Polynomial,
-    /// The polynomial with integer coefficients, positive to the right of the root.
+    /// The polynomial with integer coefficients, positive just to the right of the root.
     integers: Vector,
     /// The root is the only one between `low` and `low + 1`, over 2^`bits`.
     low: Int,
@@ -43,6 +43,14 @@ impl NumberField {
     /// # Errors
     /// If it is reducible, has no real root, or has a degree outside 1 to 16.
     pub fn new(polynomial: Polynomial) -> Result<NumberField, Error> {
+        NumberField::at_root(polynomial, 0)
+    }
+
+    /// The same for the real root that has `larger` others above it.
+    ///
+    /// # Errors
+    /// Also if it has too few real roots.
+    pub fn at_root(polynomial: Polynomial, larger: usize) -> Result<NumberField, Error> {
         if !(2..=MAX_DEGREE + 1).contains(&polynomial.coefficients().len()) {
             return Err(Error::new(format!("the polynomial of a field has a degree from 1 to {MAX_DEGREE}")));
         }
@@ -82,16 +90,20 @@ impl NumberField {
         if above(&low, 0) == 0 {
             return Err(Error::new(format!("the polynomial {polynomial} has no real root")));
         }
-        while !width.is_one() || above(&low, bits) > 1 {
+        if above(&low, 0) <= larger {
+            return Err(Error::new(format!("the real roots of {polynomial} are only {}", above(&low, 0))));
+        }
+        while !width.is_one() || above(&low, bits) > 1 + above(&(&low + &width), bits) {
             if width.is_one() {
                 (low, bits) = (low.shifted(1), bits + 1);
             } else {
                 width = width.shifted(-1);
             }
-            if above(&(&low + &width), bits) > 0 {
+            if above(&(&low + &width), bits) > larger {
                 low += &width;
             }
         }
+        let integers = if larger.is_multiple_of(2) { integers } else { vector::negated(&integers) };
         let mut field = NumberField { polynomial, integers, low, bits, powers: Vec::new(), precision: 32 };
         field.refine();
         Ok(field)

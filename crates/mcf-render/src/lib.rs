@@ -53,5 +53,5 @@ impl Error {
 
 /// The inequalities that cut `cone` out of the positive cone, such as `x0 < x1 + x2`.
 pub fn inequalities(cone: &mcf_core::Cone) -> Vec<String> {
-    formula::notation::walls(cone, None)
+    formula::notation::walls(cone, None, Notation::Text)
 }

@@ -94,7 +94,12 @@ impl Domain {
 
     /// ⟨form, (x, y, 1)⟩ > 0, with positive integers on both sides.
     pub fn inequality(&self, form: &[Int]) -> String {
-        compared(form, &self.variables.iter().cloned().chain([String::new()]).collect_vec(), true)
+        self.comparison(form, true)
+    }
+
+    /// The same, or ≥ 0 unless it is `strict`.
+    pub fn comparison(&self, form: &[Int], strict: bool) -> String {
+        compared(form, &self.variables.iter().cloned().chain([String::new()]).collect_vec(), strict)
     }
 }
 

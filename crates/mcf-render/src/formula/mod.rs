@@ -273,7 +273,11 @@ fn sympy(density: &Density, statement: &Statement) -> String {
         let cone = equation.cone.as_ref().filter(|_| domain.is_some() && statement.domain.is_none());
         cone.map_or_else(
             || equation.walls.clone(),
-            |cone| cone.facets().iter().map(|facet| mcf_core::rule::inequality(facet, true)).collect(),
+            |cone| {
+                let wall =
+                    |facet: &Vec<_>| mcf_core::rule::inequality(facet, !notation::is_closed(facet, density.rule()));
+                cone.facets().iter().map(wall).collect()
+            },
         )
     };
     let guarded = |equation: &Equation| match homogeneous(equation).as_slice() {

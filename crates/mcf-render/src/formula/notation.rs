@@ -134,11 +134,18 @@ impl Notation {
     }
 }
 
-/// The inequalities that cut `cone` out of the cone of `rule`, or out of the positive cone.
-pub(crate) fn walls(cone: &Cone, rule: Option<&Rule>) -> Vec<String> {
+/// Whether a point on this facet of a piece belongs to the piece, as it does for the density's values.
+pub(crate) fn is_closed(facet: &[Int], rule: Option<&Rule>) -> bool {
+    rule.is_none_or(|rule| mcf_exact::cone::holds_its_wall(facet, &rule.cone().centre()))
+}
+
+/// The inequalities that cut `cone` out of the cone of `rule`, or out of the positive cone. A program is also told which
+/// side a wall belongs to.
+pub(crate) fn walls(cone: &Cone, rule: Option<&Rule>, notation: Notation) -> Vec<String> {
     let whole = rule.map_or_else(|| Cone::positive(cone.rays()[0].len()), Rule::cone);
     let own = |facet: &Vec<Int>| {
-        rule.and_then(Rule::domain).map_or_else(|| inequality(facet, true), |domain| domain.inequality(facet))
+        let strict = notation != Notation::Sympy || !is_closed(facet, rule);
+        rule.and_then(Rule::domain).map_or_else(|| inequality(facet, strict), |domain| domain.comparison(facet, strict))
     };
     cone.facets().iter().filter(|facet| !whole.facets().contains(facet)).map(own).collect()
 }

@@ -70,7 +70,7 @@ impl<'a> Statement<'a> {
             let disjoint = chart::disjoint(pieces, MAX_CELLS);
             statement.overlapping = disjoint.is_none();
             for piece in disjoint.as_deref().unwrap_or(pieces) {
-                let equation = rational(Subject::Rule, piece.sum(), walls(piece.cone(), density.rule()));
+                let equation = rational(Subject::Rule, piece.sum(), walls(piece.cone(), density.rule(), notation));
                 statement.equations.push(Equation { cone: Some(piece.cone().clone()), ..equation });
             }
         } else if density.has_closed_form() {
@@ -80,7 +80,7 @@ impl<'a> Statement<'a> {
             statement.overlapping = statement.equations.len() > 1;
         } else {
             let system = density.system();
-            let own_walls = |vertex: VertexId| walls(system.cone(vertex), None);
+            let own_walls = |vertex: VertexId| walls(system.cone(vertex), None, notation);
             for vertex in system.vertices().filter(|&vertex| density.at(vertex).is_some()) {
                 match density.at(vertex).filter(|sum| !sum.terms().is_empty()) {
                     Some(_) if statement.equations.len() >= most => statement.omitted += 1,
@@ -96,7 +96,7 @@ impl<'a> Statement<'a> {
                     subject: Subject::Rule,
                     summands: vec![notation.call_vertex(system.name(sheet.vertex), &sheet.matrix)],
                     omitted: 0,
-                    walls: walls(&sheet.cone, density.rule()),
+                    walls: walls(&sheet.cone, density.rule(), notation),
                     cone: Some(sheet.cone.clone()),
                 }));
             }
@@ -153,7 +153,7 @@ impl<'a> Statement<'a> {
                     own = own.zip(family.progressions(cover)).map(|(known, more)| [known, more].concat());
                 }
             }
-            let walls = walls(&sheet.cone, Some(rule));
+            let walls = walls(&sheet.cone, Some(rule), notation);
             match equations.iter().position(|equation| equation.walls == walls) {
                 Some(index) => {
                     equations[index].summands.extend(summands);
@@ -185,7 +185,7 @@ impl<'a> Statement<'a> {
             subject,
             summands: closed.terms.iter().map(|term| super::closed::term(term, notation)).collect(),
             omitted: 0,
-            walls: walls(&closed.cone, density.rule()),
+            walls: walls(&closed.cone, density.rule(), notation),
             cone: density.rule().map(|_| closed.cone.clone()),
         };
         if let Some(pieces) = density.closed_formula() {
@@ -213,7 +213,7 @@ impl<'a> Statement<'a> {
             subject: Subject::Vertex(system.name(vertex)),
             summands,
             omitted: 0,
-            walls: walls(system.cone(vertex), None),
+            walls: walls(system.cone(vertex), None, notation),
             cone: None,
         };
         let families = |(vertex, start)| Some((vertex, series::families(system, cover, start)?));
