@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, PersistError};
 
 use crate::{Error, printable};
 
@@ -50,10 +50,15 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
             .and_then(|mut file| file.write_all(bytes))
             .map_err(cannot_write(path));
     }
-    if let Ok(old) = File::open(path) {
+    if let Ok(old) = open_to_lock(path) {
         lock(&old, path)?;
     }
-    replace(path, |file| file.write_all(bytes)).map(drop).map_err(cannot_write(path))
+    replace(path, (), |_, file| file.write_all(bytes)).map(drop).map_err(cannot_write(path))
+}
+
+/// Some systems lock only a file that is open for writing.
+pub(crate) fn open_to_lock(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).open(path)
 }
 
 /// Takes the lock of a file, which holds until it is closed.
@@ -68,8 +73,13 @@ pub(crate) fn lock(file: &File, path: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-/// Puts a new file in the place of `path`, and returns it open and locked.
-pub(crate) fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<File> {
+/// Puts a new file in the place of `path`, and returns it open and locked. `held` has every handle that
+/// the caller keeps on the old file.
+pub(crate) fn replace<T>(
+    path: &Path,
+    mut held: T,
+    fill: impl FnOnce(&mut T, &mut File) -> io::Result<()>,
+) -> io::Result<File> {
     let (old, path) = (fs::metadata(path).ok(), resolved(path));
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(io::ErrorKind::PermissionDenied.into());
@@ -79,11 +89,27 @@ pub(crate) fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()
     if let Some(old) = old {
         file.as_file().set_permissions(old.permissions())?;
     }
-    fill(file.as_file_mut())?;
+    fill(&mut held, file.as_file_mut())?;
     file.as_file().sync_all()?;
     // A file system with no locks still gets its file.
     let _ = file.as_file().try_lock();
-    file.persist(&path).map_err(|error| error.error)
+    rename_while_holding(file, held, |file| file.persist(&path))
+}
+
+/// Unix renames over an open file, so the old lock holds until the new one has the name. Windows denies that, and the old
+/// file is closed first; if another run opens it meanwhile, the second try is denied too, and nothing is lost.
+fn rename_while_holding<T>(
+    file: NamedTempFile,
+    held: T,
+    rename: impl Fn(NamedTempFile) -> Result<File, PersistError>,
+) -> io::Result<File> {
+    match rename(file) {
+        Err(denied) if denied.error.kind() == io::ErrorKind::PermissionDenied => {
+            drop(held);
+            Ok(rename(denied.file)?)
+        }
+        other => Ok(other?),
+    }
 }
 
 fn folder(path: &Path) -> &Path {
@@ -114,5 +140,26 @@ pub fn is_same(a: &Path, b: &Path) -> bool {
         a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
     } else {
         resolved(a) == resolved(b)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::rc::Rc;
+
+    use super::*;
+
+    #[test]
+    fn a_system_that_denies_renaming_over_an_open_file_gets_it_closed_first() {
+        let (folder, handle) = (tempfile::tempdir().unwrap(), Rc::new(()));
+        let (path, open) = (folder.path().join("survey"), Rc::downgrade(&handle));
+        let strict = |file: NamedTempFile| match open.strong_count() {
+            0 => file.persist(&path),
+            _ => Err(PersistError { error: io::ErrorKind::PermissionDenied.into(), file }),
+        };
+        let new = || NamedTempFile::new_in(&folder).unwrap();
+        assert!(rename_while_holding(new(), handle.clone(), strict).is_err() && !path.exists());
+        assert!(rename_while_holding(new(), handle, strict).is_ok());
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

@@ -82,7 +82,7 @@ impl Union {
         summary.missing = total - self.chosen.len();
         let warning = (summary.missing > 0)
             .then(|| format!("{} of the survey's {total} systems are in none of the files", summary.missing));
-        Answer { finding: summary, title: String::new(), warnings: Vec::from_iter(warning) }
+        Answer::new(summary, String::new(), Vec::from_iter(warning))
     }
 }
 
@@ -98,14 +98,23 @@ pub fn merge(files: &[PathBuf], out: &Path) -> Result<Answer<Summary>, Error> {
     if file::is_stream(out) {
         return merge_into(files, File::options().append(true).open(out).map_err(file::cannot_write(out))?);
     }
-    let mut union = Union::of(files)?;
-    let earlier = out.exists().then(|| open(out)).transpose()?;
-    if let Some(earlier) = &earlier {
-        file::lock(earlier, out)?;
-        union.add(earlier, out, true)?;
+    // A lock may keep out every other handle, this process's too. So `out` is read only through the one that has it.
+    let earlier = out.exists().then(|| file::open_to_lock(out).map_err(file::cannot_write(out))).transpose()?;
+    earlier.iter().try_for_each(|earlier| file::lock(earlier, out))?;
+    let (mut union, mut unread) = (Union::default(), earlier.as_ref());
+    for path in files {
+        if earlier.is_none() || !file::is_same(path, out) {
+            union.add(&open(path)?, path, false)?;
+        } else if let Some(own) = unread.take() {
+            union.add(own, path, false)?;
+        }
     }
-    file::replace(out, |file| union.write(file)).map_err(file::cannot_write(out))?;
-    Ok(union.summary())
+    if let Some(own) = unread {
+        union.add(own, out, true)?;
+    }
+    let summary = union.summary();
+    file::replace(out, (union, earlier), |(union, _), file| union.write(file)).map_err(file::cannot_write(out))?;
+    Ok(summary)
 }
 
 /// Joins survey files into a stream, which may be [`std::io::sink`].

@@ -116,7 +116,7 @@ impl Store {
         file::lock(&file, path)?;
         let mut store = Store { lines: Lines::read(&file, path, admit)?, file, path: path.to_owned() };
         if store.lines.is_wide {
-            store.rewrite()?;
+            store = store.rewritten()?;
         }
         store.file.set_len(store.lines.length).map_err(cannot_write(path))?;
         if !store.lines.is_ended {
@@ -147,23 +147,21 @@ impl Store {
     }
 
     /// Replaces the file by one in UTF-8 with one line for each system.
-    fn rewrite(&mut self) -> Result<(), Error> {
-        let indices: Vec<usize> = self.lines.latest.keys().copied().collect();
-        let fill = |file: &mut File| {
+    fn rewritten(self) -> Result<Store, Error> {
+        let (indices, path) = (self.lines.latest.keys().copied().collect::<Vec<_>>(), self.path.clone());
+        let fill = |old: &mut Store, file: &mut File| {
             let mut out = BufWriter::new(file);
-            indices.iter().try_for_each(|&index| self.lines.copy(index, &mut out))?;
+            indices.iter().try_for_each(|&index| old.lines.copy(index, &mut out))?;
             out.flush()
         };
-        self.file = file::replace(&self.path, fill)
-            .and_then(|mut file| file.rewind().map(|()| file))
-            .map_err(cannot_write(&self.path))?;
-        self.lines = Lines::read(&self.file, &self.path, |_| Ok(()))?;
-        Ok(())
+        let mut file = file::replace(&path, self, fill).map_err(cannot_write(&path))?;
+        file.rewind().map_err(cannot_write(&path))?;
+        Ok(Store { lines: Lines::read(&file, &path, |_| Ok(()))?, file, path })
     }
 
     pub(super) fn close(mut self) -> Result<Summary, Error> {
         if self.lines.has_repeats {
-            self.rewrite()?;
+            self = self.rewritten()?;
         }
         let mut summary = Summary::default();
         self.lines.latest.values().for_each(|(record, _)| summary.add(record));
