@@ -69,9 +69,7 @@ impl DensityPlot {
     /// Unless it has two to four coordinates.
     pub fn new(region: &Cone) -> Result<DensityPlot, Error> {
         if region.rays()[0].len() > 4 {
-            return Err(Error::new(
-                "densities are drawn for d = 1, 2 and 3; in higher dimension `eval --numerical` gives the numbers",
-            ));
+            return Err(Error::new("densities are drawn for d = 1, 2 and 3"));
         }
         Ok(DensityPlot {
             corners: corners(region),

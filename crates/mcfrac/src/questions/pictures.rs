@@ -8,7 +8,7 @@ use mcf_dual::Solution;
 use mcf_orbit::Sampling;
 use mcf_render::{DensityPlot, Diagram, DomainPlot};
 
-use crate::numerical::Goal;
+use crate::estimator::Goal;
 use crate::{Algorithm, Answer, Error, Int, Method, Point, Rational, printable};
 
 /// A symmetric graph with at most this many vertices is drawn whole.
@@ -107,6 +107,12 @@ impl Picture {
             Drawing::Page(_, page) => Ok(page.clone()),
             Drawing::Graphs(diagrams, title, subtitle) => Ok(mcf_render::graph(diagrams, title, subtitle)?),
         }
+    }
+
+    /// The same with each diagram by itself, so that none is shrunk to make room for another.
+    pub(super) fn panels(&self) -> Vec<mcf_render::Picture> {
+        let Drawing::Graphs(diagrams, title, subtitle) = &self.0 else { return Vec::from_iter(self.page().ok()) };
+        diagrams.chunks(1).filter_map(|own| mcf_render::graph(own, title, subtitle).ok()).collect()
     }
 
     /// The contents of its file.
@@ -244,6 +250,7 @@ impl Algorithm {
             .own_domain()
             .filter(|_| vertex.is_none())
             .map_or_else(|| DensityPlot::new(&region), DensityPlot::on_domain);
+        let plot = plot.map_err(|error| Error::from(error).with_advice(crate::Advice::Numerical));
         let (mut plot, goal) = (plot?, Goal { tolerance: 1e-3, seed: how.seed, picture: true });
         let outcome = if how.numerical { None } else { self.quick_outcome() };
         let own_vertices = |density: &&mcf_core::Density| {

@@ -13,6 +13,9 @@ use crate::{
 
 /// The relative error of a report's estimates.
 const TOLERANCE: f64 = 1e-3;
+/// The largest file that the page holds, and the most of the definition that it shows.
+const MAX_DOWNLOAD: usize = 4 << 20;
+const MAX_SHOWN: usize = 3_000;
 
 /// Points, with the estimates there.
 type Samples = (Vec<Point>, Result<Answer<Values>, Error>);
@@ -39,6 +42,7 @@ pub struct Report {
     pub exponents: Answer<Exponents>,
     /// The pictures that could be drawn.
     pub pictures: Vec<Answer<Picture>>,
+    definition: String,
     warnings: Vec<String>,
 }
 
@@ -97,9 +101,10 @@ impl Algorithm {
             convergence,
             exponents,
             pictures,
+            definition: self.to_ron(),
             warnings: warnings.clone(),
         };
-        Ok(Answer { finding, title: self.title(), warnings })
+        Ok(Answer::new(finding, self.title(), warnings))
     }
 
     /// The numerical density at three points of the first absorbing cone.
@@ -111,7 +116,7 @@ impl Algorithm {
             let centre = mcf_exact::vector::clear_denominators(centre.coordinates()).0;
             let cones = numerical
                 .pieces(vertex)
-                .filter(|_| numerical.method() != "tower")
+                .filter(|_| numerical.has_wide_pieces())
                 .or_else(|| Some(vec![self.own_rule()?.cone()]))
                 .unwrap_or_default();
             let rays = cones.iter().find(|cone| cone.contains(&centre)).map_or(&[][..], |cone| cone.rays());
@@ -173,6 +178,14 @@ impl Report {
                 "it exists, and has no finite formula with rational forms (proved)".to_owned()
             }
             "open" => "open: it exists, and no formula was found".to_owned(),
+            "proved" => {
+                let mass = self
+                    .statistics
+                    .finite_mass
+                    .map(|finite| if finite { ", with finite mass" } else { ", with infinite mass" });
+                format!("proved{}", mass.unwrap_or_default())
+            }
+            _ if matches!(self.estimates, Some((_, Ok(_)))) => "estimated; it is not proved to exist".to_owned(),
             other => other.to_owned(),
         };
         let ergodic = match self.ergodicity.ergodic() {
@@ -182,21 +195,49 @@ impl Report {
         };
         let converges = self.convergence.as_ref().map_or_else(|| "unknown".to_owned(), |found| found.summary());
         let mut rows = vec![("Density", density), ("Ergodic", ergodic.to_owned()), ("Strongly convergent", converges)];
-        rows.extend(
-            ["λ₁", "λ₂"]
-                .into_iter()
-                .zip(&self.exponents.exponents)
-                .map(|(name, own)| (name, format!("{own} (estimate)"))),
-        );
-        rows.extend(self.exponents.ratios.first().map(|ratio| ("λ₂/λ₁", format!("{ratio} (estimate)"))));
+        let names = ["λ₁", "λ₂"].into_iter().zip(&self.exponents.exponents);
+        let numbers = names.chain(self.exponents.ratios.first().map(|ratio| ("λ₂/λ₁", ratio)));
+        rows.extend(numbers.map(|(name, own)| (name, format!("{own} (estimate)"))));
         rows
     }
 
-    fn draw(&self, page: &mut Page, subject: Subject) {
-        for picture in
-            self.pictures.iter().filter(|picture| picture.subject() == subject).flat_map(|picture| picture.page())
-        {
-            page.picture(&picture);
+    fn pages(&self, subject: Subject) -> Vec<mcf_render::Picture> {
+        self.pictures
+            .iter()
+            .filter(|picture| picture.subject() == subject)
+            .flat_map(|picture| picture.panels())
+            .collect()
+    }
+
+    /// The certificates and the definition, by file name.
+    fn files(&self) -> Vec<(String, String)> {
+        let certificates = [
+            ("density", self.density.certificate()),
+            ("obstruction", self.density.obstruction().and_then(crate::Obstruction::certificate)),
+            ("enclosure", self.enclosure.as_ref().and_then(|domain| domain.certificate())),
+            ("ergodicity", self.ergodicity.certificate()),
+            ("convergence", self.convergence.as_ref().and_then(|found| found.certificate())),
+        ];
+        let found = certificates.into_iter().filter_map(|(name, own)| Some((format!("{name}.json"), own?.to_json())));
+        found.chain([("definition.ron".to_owned(), self.definition.clone())]).collect()
+    }
+
+    /// The first screen: the formula or the estimates, the verdicts and the picture.
+    fn write_answer(&self, page: &mut Page) {
+        page.beside(self.pages(Subject::Density).first(), |page| {
+            match self.density.proved() {
+                Some(density) => page.formula(density),
+                None => page.lines(&self.estimates_text().unwrap_or_default()),
+            }
+            page.table(&self.summary());
+        });
+        for warning in &self.warnings {
+            page.warning(&format!("Warning: {warning}."));
+        }
+        let (files, large): (Vec<_>, Vec<_>) = self.files().into_iter().partition(|own| own.1.len() <= MAX_DOWNLOAD);
+        page.downloads(&format!("Made by mcf {}. In this page, to download:", env!("CARGO_PKG_VERSION")), &files);
+        if !large.is_empty() {
+            page.paragraph(&format!("Too large for the page: {}.", large.iter().map(|own| &own.0).join(", ")));
         }
     }
 }
@@ -212,41 +253,32 @@ impl Finding for Report {
 
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut page = Page::new(title);
-        page.table(&self.summary());
-        for warning in &self.warnings {
-            page.warning(&format!("Warning: {warning}."));
-        }
-        page.heading("Rule and graph");
-        page.lines(&body(&self.description));
-        self.draw(&mut page, Subject::Graph);
-        self.draw(&mut page, Subject::Cylinders);
+        self.write_answer(&mut page);
         page.heading("Invariant density");
-        match self.density.proved().zip(self.density.method()) {
-            Some((density, method)) => {
-                page.paragraph(&format!("Proved in exact arithmetic ({}; method: {method}).", density.kind()));
-                page.formula(density);
-            }
-            None if self.density.obstruction().is_some() => page.paragraph(super::obstruction::EXCLUDED),
-            None => page.paragraph(&format!("No formula was found: {}.", self.density.reason().unwrap_or_default())),
-        }
-        if let Some(estimates) = self.estimates_text() {
-            page.lines(&estimates);
-        }
-        self.draw(&mut page, Subject::Density);
+        page.paragraph(&match self.density.proved().zip(self.density.method()) {
+            Some((density, method)) => format!("Proved in exact arithmetic ({}; method: {method}).", density.kind()),
+            None if self.density.obstruction().is_some() => super::obstruction::EXCLUDED.to_owned(),
+            None => format!("No formula was found: {}.", self.density.reason().unwrap_or_default()),
+        });
         page.lines(&self.statistics.to_string());
+        page.heading("Definition and graph");
+        let rest = if self.definition.chars().count() > MAX_SHOWN { " ..." } else { "" };
+        page.lines(&format!("{:.MAX_SHOWN$}{rest}", self.definition));
+        page.lines(&body(&self.description));
+        self.pages(Subject::Graph).iter().chain(&self.pages(Subject::Cylinders)).for_each(|own| page.picture(own));
         if self.enclosure.is_some() || self.pictures.iter().any(|picture| picture.subject() == Subject::Domain) {
             page.heading("Domain of the natural extension");
         }
         if let Some(enclosure) = &self.enclosure {
             page.lines(&body(enclosure));
         }
-        self.draw(&mut page, Subject::Domain);
+        self.pages(Subject::Domain).iter().for_each(|picture| page.picture(picture));
         page.heading("Ergodicity");
         page.lines(&self.ergodicity.to_string());
         page.heading("Strong convergence");
         match &self.convergence {
             Some(convergence) => page.lines(&convergence.to_string()),
-            None => page.paragraph("Not tried for these steps, where a proof can take minutes: run mcf convergence."),
+            None => page.paragraph("Not tried for these steps, where a proof can take minutes: ask for it by itself."),
         }
         page.heading("Lyapunov exponents");
         page.lines(&self.exponents.to_string());
