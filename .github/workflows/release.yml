@@ -1,4 +1,5 @@
 # Builds the wheels and the sdist of a tag, tries each wheel, and attaches them to the run. Publishing is left to a person.
+# `cargo xtask install` reads the lines `command`, `args` and `run` below, and runs them.
 name: Release
 on:
   push:
@@ -22,11 +23,26 @@ jobs:
         with:
           rust-toolchain: 1.95.0
           manylinux: auto
-          args: --release --locked --out dist ${{ matrix.os == 'ubuntu-latest' && '--sdist' || '' }}
+          command: build
+          args: --release --locked --out dist
       - run: pip install --no-index --only-binary mcfrac --find-links dist mcfrac
       - run: python -c "import mcfrac; assert mcfrac.algorithm('brun', 3).density().status == 'proved'"
       - run: mcf density gauss
       - uses: actions/upload-artifact@v4
         with:
           name: dist-${{ matrix.os }}
+          path: dist
+  # The sdist has fewer crates than the lock file lists, so no wheel can be built from it with --locked.
+  sdist:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: PyO3/maturin-action@v1
+        with:
+          rust-toolchain: 1.95.0
+          command: sdist
+          args: --out dist
+      - uses: actions/upload-artifact@v4
+        with:
+          name: dist-source
           path: dist

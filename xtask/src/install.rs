@@ -28,6 +28,12 @@ const LIBRARIES: [&str; 9] = [
 const PYTHON_JOB: &str =
     "import mcfrac; h = mcfrac.rule('x0 = x0 - x1', sorted=True, dim=2).density(); print(h.status, h(7, 3, 2))";
 
+/// The wheel has the notices, and its page on an index has no link that would lead nowhere.
+const PACKAGE_JOB: &str = r#"import importlib.metadata as m, re
+assert any(file.name == "NOTICES.txt" and "DejaVu" in file.read_text() for file in m.files("mcfrac"))
+page = m.distribution("mcfrac").read_text("METADATA")
+assert "mcf density" in page and not re.search(r"\]\((?!https:)|<img", page)"#;
+
 /// Each scratch project: its crates, its program, and what that prints.
 const PROJECTS: [(&[&str], &str, &str); 4] = [
     (&["mcfrac"], r#"print!("{}", mcfrac::Algorithm::sorted_rule("x0 -= x1", 2)?.value([7, 3, 2])?);"#, "1/189"),
@@ -110,7 +116,21 @@ pub fn rust() -> Result<()> {
     Ok(())
 }
 
-/// `pip install` from the checkout, a git URL, the sdist and the wheel. Each result runs with no Rust on the path.
+/// The commands of the release workflow, in order.
+fn release_commands(workflow: &str) -> Vec<String> {
+    let (mut commands, mut verb) = (Vec::new(), "");
+    for (key, value) in workflow.lines().filter_map(|line| line.trim_start_matches([' ', '-']).split_once(": ")) {
+        match key {
+            "command" => verb = value,
+            "args" => commands.push(format!("maturin {verb} {value}")),
+            "run" => commands.push(value.to_owned()),
+            _ => {}
+        }
+    }
+    commands
+}
+
+/// Runs the release workflow, and then `pip install` from the checkout, a git URL, the sdist and the wheel. Each result runs with no Rust on the path.
 pub fn python() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (folder, repository) = (scratch.path(), format!("file://{}", root().display()));
@@ -120,14 +140,20 @@ pub fn python() -> Result<()> {
     let new_environment = |name: &str| run("python3".as_ref(), &["-m", "venv", name]).map(|_| folder.join(name));
     run("git".as_ref(), &["clone", "--quiet", &repository, "clone"])?;
     let builder = new_environment("builder")?;
-    run(&builder.join("bin/pip"), &["install", "--quiet", "build"])?;
-    // The wheel is built from the sdist, and first. The sdist's files carry an old date, so cargo would take any earlier
-    // build for theirs, and a missing file would go unnoticed.
-    run(&builder.join("bin/python"), &["-m", "build", "--outdir", "dist", "clone"])?;
+    run(&builder.join("bin/pip"), &["install", "--quiet", "maturin"])?;
+    let commands = release_commands(&fs::read_to_string(folder.join("clone/.github/workflows/release.yml"))?);
+    let script = format!(". builder/bin/activate\ncd clone\n{}\nmv dist ..", commands.join("\n"));
+    run("sh".as_ref(), &["-exc", &script])?;
     let built: Vec<String> =
         fs::read_dir(folder.join("dist"))?.map_ok(|entry| entry.path().display().to_string()).try_collect()?;
     ensure!(built.len() == 2 && built.iter().any(|file| file.contains("-abi3-")), "the build gave {built:?}");
+    run(&builder.join("bin/python"), &["-c", PACKAGE_JOB])?;
     for (number, source) in ["./clone".to_owned(), format!("git+{repository}")].into_iter().chain(built).enumerate() {
+        // The sdist's files carry an old date, so cargo would take an earlier build for theirs, and miss a missing file.
+        if source.ends_with(".tar.gz") {
+            let own = LIBRARIES.iter().chain(&["mcf-cli", "mcf-python"]).flat_map(|name| ["--package", name]);
+            output(cargo(&folder.join("clone")).args(["clean", "--release", "--target-dir", "../target"]).args(own))?;
+        }
         let environment = new_environment(&format!("user-{number}"))?;
         run(&environment.join("bin/pip"), &["install", "--quiet", &source])?;
         let installed = run(&environment.join("bin/pip"), &["freeze"])?;
@@ -161,5 +187,6 @@ fn main_job(prefix: &Path) -> Result<()> {
     let mcf = Mcf::at(prefix.join("bin/mcf"))?;
     mcf.text("density brun --dim 3 --certificate brun.json", &[0])?;
     ensure!(mcf.text("verify brun.json", &[0])?.starts_with("verified"), "the certificate does not verify");
+    ensure!(mcf.text("notices", &[0])?.contains("Bitstream Vera"), "the font's notice is missing");
     mcf.text("plot density gauss --out gauss.png", &[0]).map(drop)
 }

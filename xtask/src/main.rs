@@ -3,6 +3,7 @@
 mod compare;
 mod differential;
 mod install;
+mod packaging;
 mod pages;
 mod programs;
 mod regenerate;
@@ -19,6 +20,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   convergence [NAME...]  prove each theorem of catalogue/convergence again, which takes some minutes
   differential N [SEED]  hold the claims about N random rules and maps against a plain interpreter
   compare [--venv DIR]   test and measure beside badic and slabbe, which are set up in DIR (default: target/peers)
+  notices                write the notices of the crates and the font that the binaries hold
   install [rust|python]  install from git and from the packages, and use each as a stranger would";
 
 fn main() -> Result<()> {
@@ -34,7 +36,8 @@ fn main() -> Result<()> {
             let first: u64 = first.parse()?;
             differential::run(first..first.saturating_add(count.parse()?))
         }
-        ["install"] => install::rust().and_then(|()| install::python()),
+        ["notices"] => packaging::write_notices(),
+        ["install"] => packaging::check_notices().and_then(|()| install::rust()).and_then(|()| install::python()),
         ["install", "rust"] => install::rust(),
         ["install", "python"] => install::python(),
         ["--help" | "-h" | "help"] => {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::programs::root;
-use crate::{pages, results};
+use crate::{packaging, pages, results};
 
 fn folder() -> PathBuf {
     root().join("catalogue/results")
@@ -21,6 +21,7 @@ fn generate() -> Result<BTreeMap<PathBuf, String>> {
         entries.push(results::compute(name, dimensions).with_context(|| format!("in the entry {name}"))?);
     }
     let mut files = BTreeMap::from([(folder().join("README.md"), pages::table(&entries))]);
+    files.insert(packaging::readme_path(), packaging::readme()?);
     for entry in entries {
         files.insert(folder().join(entry.name).join("README.md"), pages::page(&entry));
         files.extend(entry.files.into_iter().map(|(name, text)| (folder().join(entry.name).join(name), text)));
