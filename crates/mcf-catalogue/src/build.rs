@@ -1,7 +1,7 @@
 //! From the parts of a file to a validated algorithm, with each error sent back to its line.
 
 use itertools::Itertools;
-use mcf_core::{Algorithm, Cone, Gate, Int, Label, Matrix, Rule, System, VertexId};
+use mcf_core::{Advice, Algorithm, Cone, Gate, Int, Label, Matrix, Rule, System, VertexId};
 use rustc_hash::FxHashMap;
 
 use crate::definition::Body;
@@ -16,6 +16,7 @@ pub(crate) struct Source<'a> {
     pub(crate) text: &'a str,
     pub(crate) coordinates: Option<usize>,
     pub(crate) notes: Vec<String>,
+    pub(crate) advice: Option<Advice>,
     pub(crate) limits: mcf_core::Limits,
 }
 
@@ -37,14 +38,19 @@ impl Source<'_> {
                 return own.map.rule(&self.limits).map(Algorithm::from).map_err(|error| own.located(self.text, &error));
             }
             Body::Matrices(list) => (list.system(self.text)?, Vec::new()),
-            Body::List(list, None) => list.system_in_either_order(self.text, self.coordinates)?,
+            Body::List(list, None) => {
+                let (system, notes, is_in_doubt) = list.system_in_either_order(self.text, self.coordinates)?;
+                self.advice = is_in_doubt.then_some(Advice::EdgeOrder);
+                (system, notes)
+            }
             Body::List(list, Some(order)) => {
                 let (system, letters) = list.system(self.text, *order, self.coordinates)?;
                 (system, Vec::from_iter(letters))
             }
             Body::Dot(list) => {
                 let (system, letters) = list.system(self.text, EdgeOrder::FromLabelTo, self.coordinates)?;
-                (system, list.notes.iter().cloned().chain(letters).collect())
+                self.advice = list.advice;
+                (system, letters.into_iter().chain(list.notes.iter().cloned()).collect())
             }
         };
         self.notes = notes;
@@ -80,7 +86,8 @@ impl Source<'_> {
 
     fn stated_coordinates(&self) -> Result<usize, Error> {
         self.coordinates.ok_or_else(|| {
-            self.error(&[], "the number of coordinates is not given: add `coordinates: N`, or pass --dim")
+            self.error(&[], "the number of coordinates is not given: add `coordinates: N`")
+                .with_advice(Advice::Dimension(None))
         })
     }
 

@@ -47,6 +47,8 @@ pub struct Reading {
     pub algorithm: Algorithm,
     /// Each choice that was made where the text allows several.
     pub notes: Vec<String>,
+    /// How to settle the last of those choices.
+    pub advice: Option<mcf_core::Advice>,
 }
 
 /// The form is told from the text, not from a file's name.
@@ -198,12 +200,13 @@ impl Definition {
         }
         let coordinates =
             self.header.coordinates.or(dim.or(stated.map(|range| *range.start())).map(|d| d.saturating_add(1)));
-        let mut source = Source { text: &self.text, coordinates, notes: Vec::new(), limits: limits.clone() };
+        let mut source =
+            Source { text: &self.text, coordinates, notes: Vec::new(), advice: None, limits: limits.clone() };
         let algorithm = source.build(&self.body)?;
         let found = algorithm.coordinates() - 1;
         match dim.or(self.header.coordinates.map(|n| n.saturating_sub(1))) {
             Some(dim) if dim != found => Err(wrong_dimension(dim, &(found..=found))),
-            _ => Ok(Reading { algorithm, notes: source.notes }),
+            _ => Ok(Reading { algorithm, notes: source.notes, advice: source.advice }),
         }
     }
 
@@ -213,7 +216,8 @@ impl Definition {
     /// # Errors
     /// If one of their matrices, whose columns are the rays, is not square or is singular.
     pub fn enclosure(&self, coordinates: usize) -> Result<Vec<Cone>, Error> {
-        let source = Source { text: &self.text, coordinates: None, notes: Vec::new(), limits: Limits::new() };
+        let source =
+            Source { text: &self.text, coordinates: None, notes: Vec::new(), advice: None, limits: Limits::new() };
         let cone = |(index, rows): (usize, &ron_form::Rows)| {
             let cone = Matrix::try_from(rows.clone()).ok().and_then(|matrix| Cone::from_rays(matrix.columns()));
             cone.ok_or_else(|| source.item_error("enclosure", index, "the matrix is not square, or is singular"))

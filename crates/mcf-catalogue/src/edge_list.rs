@@ -46,6 +46,7 @@ pub(crate) struct EdgeList {
     /// Other names for vertices, each with the vertex's own.
     pub(crate) aliases: Vec<(String, String)>,
     pub(crate) notes: Vec<String>,
+    pub(crate) advice: Option<mcf_core::Advice>,
 }
 
 pub(crate) fn too_many_vertices() -> String {
@@ -94,12 +95,12 @@ impl EdgeList {
         }
     }
 
-    /// The graph of a bare list whose order was not stated, with what a reader has to know of the choice.
+    /// The graph of a bare list whose order was not stated, with what a reader has to know, and whether the order is in doubt.
     pub(crate) fn system_in_either_order(
         &self,
         text: &str,
         coordinates: Option<usize>,
-    ) -> Result<(System, Vec<String>), Error> {
+    ) -> Result<(System, Vec<String>, bool), Error> {
         let [ours, sages] =
             [EdgeOrder::FromLabelTo, EdgeOrder::FromToLabel].map(|order| self.system(text, order, coordinates));
         match (ours, sages) {
@@ -109,14 +110,18 @@ impl EdgeList {
                 if let Ok((other, _)) = sages
                     && !sorted(EdgeOrder::FromLabelTo).eq(sorted(EdgeOrder::FromToLabel))
                 {
-                    notes.push(format!("the list was read as (from, label, to); in Sage's order (from, to, label) it is another system, with d = {}: \
-                        choose with --edge-order from,label,to or --edge-order from,to,label", other.coordinates() - 1));
+                    notes.push(format!(
+                        "the list was read as (from, label, to); in Sage's order (from, to, label) it is another \
+                         system, with d = {}",
+                        other.coordinates() - 1
+                    ));
+                    return Ok((system, notes, true));
                 }
-                Ok((system, notes))
+                Ok((system, notes, false))
             }
             (Err(_), Ok((system, letters))) => {
-                let note = "the list is a graph only in Sage's order (from, to, label), and was read so, as with --edge-order from,to,label";
-                Ok((system, [note.to_owned()].into_iter().chain(letters).collect()))
+                let note = "the list is a graph only in Sage's order (from, to, label), and was read so";
+                Ok((system, letters.into_iter().chain([note.to_owned()]).collect(), true))
             }
             (Err(error), Err(_)) => Err(error.with_hint("an edge is written (from, label, to)")),
         }

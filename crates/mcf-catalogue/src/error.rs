@@ -2,16 +2,19 @@
 
 use std::fmt;
 
+use mcf_core::Advice;
+
 /// A definition that cannot be read or built.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct Error {
     message: String,
     position: Option<(usize, usize)>,
+    advice: Option<Advice>,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
-        Error { message: message.into(), position: None }
+        Error { message: message.into(), position: None, advice: None }
     }
 
     /// An error at a byte offset of `text`.
@@ -22,11 +25,20 @@ impl Error {
     }
 
     pub(crate) fn at_line(line: usize, column: usize, message: impl Into<String>) -> Error {
-        Error { message: message.into(), position: Some((line, column)) }
+        Error { message: message.into(), position: Some((line, column)), advice: None }
     }
 
     pub(crate) fn with_hint(self, hint: &str) -> Error {
         Error { message: format!("{}; {hint}", self.message), ..self }
+    }
+
+    pub(crate) fn with_advice(self, advice: Advice) -> Error {
+        Error { advice: Some(advice), ..self }
+    }
+
+    /// What can be done about it, other than to change the text.
+    pub fn advice(&self) -> Option<Advice> {
+        self.advice
     }
 
     /// The line, from 1, where there is one.

@@ -73,7 +73,7 @@ fn errors_name_the_line_and_the_cause() {
             3,
             "transposed matrices do tile",
         ),
-        ("Piecewise(branches: [(then: [\"x0 -= x1\"])])", 1, "--dim"),
+        ("Piecewise(branches: [(then: [\"x0 -= x1\"])])", 1, "`coordinates: N`"),
         (
             "Piecewise(coordinates: 3, branches: [\n(when: [\"x0 > x1\",\n\"x0 >> x2\"], then: [])])",
             3,

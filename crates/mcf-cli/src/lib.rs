@@ -1,5 +1,6 @@
 //! The `mcf` command as a function: arguments in, text out. Every decision is made in [`mcfrac`].
 
+mod advice;
 mod commands;
 mod flags;
 mod output;
@@ -83,6 +84,9 @@ enum Command {
     /// Classify many systems in one run
     #[command(after_help = "Example:\n  mcf survey --vertices 2 --labels 3 --edges 2 --out census.jsonl")]
     Survey(survey::Survey),
+    /// Print the notices of the crates and the font in this program
+    #[command(after_help = "Example:\n  mcf notices")]
+    Notices,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  mcf completions bash")]
     Completions {
@@ -126,6 +130,7 @@ fn dispatch(command: Command) -> Ending {
         Command::Plot(command) => command.run(),
         Command::Sweep(command) => command.run(),
         Command::Survey(command) => command.run(),
+        Command::Notices => output::print_bytes(include_bytes!("../NOTICES.txt")).map(|()| Status::Answered),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "mcf", &mut script);

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use mcfrac::{Answer, Error, Finding, Status, printable};
 use serde_json::{Value, json};
 
-use crate::progress;
+use crate::{advice, progress};
 
 /// An early end.
 pub enum Failure {
@@ -64,7 +64,7 @@ impl Said {
             Ok(status) => return status,
             Err(Failure::Closed) => return Status::Answered,
 
-            Err(Failure::Error(error)) => (error.status(), error.to_string()),
+            Err(Failure::Error(error)) => (error.status(), error.advised(advice::words).to_string()),
         };
         if status != Status::BadInput {
             self.warn_of_earlier_files();
@@ -187,13 +187,13 @@ pub fn rendered<T: Finding>(answer: &Answer<T>, as_json: bool) -> String {
 }
 
 /// Warns of all that limits an answer, which is the last thing that the command finds.
-pub fn conclude<T>(answer: Answer<T>) -> Answer<T> {
+pub fn conclude<T: Finding>(answer: Answer<T>) -> Answer<T> {
     let mut said = said();
     answer.warnings().iter().for_each(|warning| said.warn(warning));
     said.warn_of_earlier_files();
     let others: Vec<String> =
         said.warnings.iter().filter(|warning| !answer.warnings().contains(warning)).cloned().collect();
-    answer.warned(others)
+    answer.warned(others).advised(advice::words)
 }
 
 /// Prints an answer with its warnings, and ends with its status.

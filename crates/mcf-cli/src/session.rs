@@ -74,6 +74,7 @@ impl<'a> Session<'a> {
         }
         self.targets.iter().for_each(|target| output::promise_file(target));
         let algorithm = Algorithm::open(&self.source.system, self.source.reading(start(self.effort, self.total)?))?;
+        let algorithm = algorithm.advised(crate::advice::words);
         for target in self.targets {
             if !output::is_dash(target) && algorithm.path().is_some_and(|input| file::is_same(input, target)) {
                 return Err(

@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod advice;
 mod algebraic;
 mod algorithm;
 pub mod density;
@@ -25,6 +26,7 @@ mod orbit;
 pub mod proof;
 pub mod rule;
 
+pub use advice::Advice;
 pub use algebraic::AlgebraicOrbit;
 pub use algorithm::Algorithm;
 pub use density::Density;

@@ -10,7 +10,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyInt;
 use serde_json::{Value, json};
 
+use crate::advice;
 use crate::answer::Answer;
+use crate::arrays::Evaluator;
 use crate::worker::{self, bad_input, raised};
 
 /// The longest list of edges, in bytes, that is read on the caller's thread.
@@ -103,7 +105,7 @@ impl Algorithm {
             reading.limits = limits;
             read(reading)
         })?;
-        Ok(Algorithm(read.map_err(raised)?.within(Limits::new())))
+        Ok(Algorithm(read.map_err(raised)?.within(Limits::new()).advised(advice::words)))
     }
 
     fn ask(
@@ -117,13 +119,12 @@ impl Algorithm {
             let algorithm = algorithm.within(limits);
             question(&algorithm).or_else(|error| Answer::open(error, || algorithm.warnings()))
         });
-        asked.unwrap_or_else(|error| {
-            if error.is_instance_of::<worker::UndecidedError>(py) {
+        match asked {
+            Err(error) if error.is_instance_of::<worker::UndecidedError>(py) => {
                 Answer::open(Error::timed_out(), Vec::new)
-            } else {
-                Err(error)
             }
-        })
+            other => other?,
+        }
     }
 }
 
@@ -132,7 +133,7 @@ fn encoded(picture: &mcfrac::Picture, ending: &str, subject: Subject) -> crate::
     format.map(|format| picture.encode(format)).transpose()
 }
 
-fn plain<T: mcfrac::Finding + Send + Sync + 'static>(answer: mcfrac::Answer<T>) -> Answer {
+fn plain<T: mcfrac::Finding + Clone + Send + Sync + 'static>(answer: mcfrac::Answer<T>) -> Answer {
     Answer::with(answer, |_, _| None)
 }
 
@@ -161,7 +162,8 @@ impl Algorithm {
             return Algorithm::parse(py, text, name, how);
         }
         let reading = reading(how)?;
-        worker::here(py, || mcfrac::Algorithm::parse(&text, &name, reading))?.map(Algorithm).map_err(raised)
+        let read = worker::here(py, || mcfrac::Algorithm::parse(&text, &name, reading))?;
+        Ok(Algorithm(read.map_err(raised)?.advised(advice::words)))
     }
 
     #[staticmethod]
@@ -233,12 +235,21 @@ impl Algorithm {
         py: Python<'_>,
         points: Vec<String>,
         how: HowToEvaluate,
+        allow_poles: bool,
         timeout: Option<f64>,
     ) -> PyResult<Answer> {
-        let how = evaluation(how)?;
+        let mut how = evaluation(how)?;
+        how.allow_poles = allow_poles;
         self.ask(py, timeout, move |own| {
             own.values(&points.iter().map(|text| point(text)).collect::<Result<Vec<_>, _>>()?, &how).map(plain)
         })
+    }
+
+    /// The density as a function of doubles, if it has a fast one.
+    fn evaluator(&self, py: Python<'_>, how: HowToEvaluate, timeout: Option<f64>) -> PyResult<Option<Evaluator>> {
+        let (how, algorithm) = (evaluation(how)?, self.0.clone());
+        let found = worker::run(py, timeout, move |limits| algorithm.within(limits).evaluator(&how))?;
+        Ok(found.map_err(raised)?.map(Evaluator))
     }
 
     fn statistics(

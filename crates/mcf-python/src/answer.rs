@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use serde_json::json;
 
-use crate::hints::{self, for_python};
+use crate::advice;
 use crate::worker::{self, raised};
 
 pub(crate) type Part = Result<Option<Vec<u8>>, Error>;
@@ -29,7 +29,7 @@ impl Answer {
         warnings: Vec<String>,
         parts: impl Fn(&str) -> Part + Send + Sync + 'static,
     ) -> Answer {
-        Answer { code: status as u8, warnings: warnings.into_iter().map(for_python).collect(), parts: Arc::new(parts) }
+        Answer { code: status as u8, warnings, parts: Arc::new(parts) }
     }
 
     /// A question that was left open is an answer too; bad input is an exception.
@@ -37,10 +37,10 @@ impl Answer {
         if error.status() == Status::BadInput {
             return Err(raised(error));
         }
+        let error = error.advised(advice::words);
         let (warnings, status) = (warnings(), if error.status() == Status::No { "none" } else { "unknown" });
-        let fields = json!({"status": status, "reason": error.to_string(), "warnings": warnings});
-        let fields = hints::in_fields(fields).to_string();
-        let text = for_python(format!("{status}: {error}\n"));
+        let fields = json!({"status": status, "reason": error.to_string(), "warnings": warnings}).to_string();
+        let text = format!("{status}: {error}\n");
         Ok(Answer::new(error.status(), warnings, move |name| {
             Ok(match name {
                 "text" => Some(text.clone().into()),
@@ -50,7 +50,7 @@ impl Answer {
         }))
     }
 
-    pub(crate) fn of<T: Finding + Send + Sync + 'static>(
+    pub(crate) fn of<T: Finding + Clone + Send + Sync + 'static>(
         found: Result<mcfrac::Answer<T>, Error>,
         warnings: impl FnOnce() -> Vec<String>,
     ) -> PyResult<Answer> {
@@ -58,14 +58,14 @@ impl Answer {
     }
 
     /// With the further texts that `more` gives.
-    pub(crate) fn with<T: Finding + Send + Sync + 'static>(
+    pub(crate) fn with<T: Finding + Clone + Send + Sync + 'static>(
         answer: mcfrac::Answer<T>,
         more: fn(&mcfrac::Answer<T>, &str) -> Option<String>,
     ) -> Answer {
         Answer::new(answer.status(), answer.warnings().to_vec(), move |name| {
             let text = match name {
-                "text" => Some(for_python(answer.to_string())),
-                "json" => Some(hints::in_fields(answer.to_json()).to_string()),
+                "text" => Some(answer.clone().advised(advice::words).to_string()),
+                "json" => Some(answer.clone().advised(advice::words).to_json().to_string()),
                 other => more(&answer, other),
             };
             Ok(text.map(String::into_bytes))

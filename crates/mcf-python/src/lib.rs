@@ -1,8 +1,9 @@
 //! `mcfrac._native`: text and numbers in, answers out. The package in `python/mcfrac` gives them their types.
 
+mod advice;
 mod algorithm;
 mod answer;
-mod hints;
+mod arrays;
 mod worker;
 
 use std::ffi::OsString;
@@ -85,6 +86,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<algorithm::Algorithm>()?;
     module.add_class::<Answer>()?;
+    module.add_class::<arrays::Evaluator>()?;
     module.add_function(wrap_pyfunction!(catalogue, module)?)?;
     module.add_function(wrap_pyfunction!(verify, module)?)?;
     module.add_function(wrap_pyfunction!(survey, module)?)?;

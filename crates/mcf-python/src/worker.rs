@@ -12,7 +12,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::hints::for_python;
+use crate::advice;
 
 pyo3::import_exception!(mcfrac._errors, DefinitionError);
 pyo3::import_exception!(mcfrac._errors, UndecidedError);
@@ -28,15 +28,12 @@ const GRACE: Duration = Duration::from_millis(600);
 const STACK_BYTES: usize = 64 << 20;
 
 pub(crate) fn bad_input(message: impl Display) -> PyErr {
-    DefinitionError::new_err(for_python(message.to_string()))
+    DefinitionError::new_err(message.to_string())
 }
 
 pub(crate) fn raised(error: Error) -> PyErr {
-    if error.status() == Status::BadInput {
-        bad_input(error)
-    } else {
-        UndecidedError::new_err(for_python(error.to_string()))
-    }
+    let error = error.advised(advice::words);
+    if error.status() == Status::BadInput { bad_input(error) } else { UndecidedError::new_err(error.to_string()) }
 }
 
 pub(crate) fn duration(seconds: f64) -> PyResult<Duration> {

@@ -1,18 +1,18 @@
 //! The ways to make an [`Algorithm`], and the check that each passes.
 
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use mcf_catalogue::Definition;
+use mcf_core::System;
 use mcf_core::proof::{Agreement, agreement};
-use mcf_core::{System, VertexId};
 
-use crate::knowledge::Knowledge;
+use crate::cache::Knowledge;
 use crate::opening::{Opened, located};
-use crate::wording::some_names;
-use crate::{Answer, EdgeOrder, Error, Limits, printable};
+use crate::source::{Reading, Source};
+use crate::{Advice, EdgeOrder, Error, Limits, printable};
 
 /// A continued fraction algorithm, with a method for each question about it.
 ///
@@ -22,41 +22,7 @@ pub struct Algorithm {
     pub(crate) source: Arc<Source>,
     pub(crate) known: Arc<Knowledge>,
     pub(crate) limits: Limits,
-}
-
-#[derive(Debug)]
-pub(crate) struct Source {
-    pub(crate) definition: Definition,
-    pub(crate) reading: Reading,
-    pub(crate) map: mcf_core::Algorithm,
-    /// The map as it was written, if it is one.
-    pub(crate) written_map: Option<mcf_core::Map>,
-    pub(crate) name: String,
-    pub(crate) path: Option<PathBuf>,
-    pub(crate) built_in: bool,
-    pub(crate) notes: Vec<String>,
-}
-
-/// How to read a definition.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Reading {
-    /// The dimension d, for d + 1 coordinates; `None` takes the least that the definition states.
-    pub dim: Option<usize>,
-    /// The order of the parts of an edge in a bare list; `None` takes the one that fits, and warns if both do.
-    pub edge_order: Option<EdgeOrder>,
-    /// Whether a symmetric graph is expanded to all its vertices.
-    pub unfold: bool,
-    /// Values for the parameters of a map, such as `("alpha", "3/10")`. They replace those of its `where`.
-    pub parameters: Vec<(String, String)>,
-    /// The limits of the reading, and of each question after it.
-    pub limits: Limits,
-}
-
-impl From<Option<usize>> for Reading {
-    fn from(dim: Option<usize>) -> Reading {
-        Reading { dim, ..Reading::default() }
-    }
+    pub(crate) words: Option<fn(Advice) -> String>,
 }
 
 /// A branch of a rule, as lines of text.
@@ -217,6 +183,7 @@ impl Algorithm {
         built_in: bool,
     ) -> Result<Algorithm, Error> {
         mcf_orbit::check_instruction_set().map_err(Error::bad_input)?;
+        let advice = read.notes.len().checked_sub(1).zip(read.advice);
         let (mut map, mut notes) = (read.algorithm, read.notes);
         if let (Some(rule), Some(graph), false) = (map.rule(), map.given_graph(), built_in) {
             match agreement(graph, rule, &reading.limits) {
@@ -252,8 +219,9 @@ impl Algorithm {
             path: path.map(Path::to_owned),
             built_in,
             notes,
+            advice,
         };
-        Ok(Algorithm { source: Arc::new(source), known: Arc::default(), limits })
+        Ok(Algorithm { source: Arc::new(source), known: Arc::default(), limits, words: None })
     }
 
     /// The same algorithm, whose questions stop at these limits.
@@ -294,8 +262,10 @@ impl Algorithm {
         self.source.definition.restate(&self.source.map)
     }
 
-    pub(crate) fn answer<T>(&self, finding: T) -> Answer<T> {
-        Answer { finding, title: self.title(), warnings: self.warnings() }
+    /// The same algorithm, whose warnings end with their advice in the words of a front end.
+    #[must_use]
+    pub fn advised(self, words: fn(Advice) -> String) -> Algorithm {
+        Algorithm { words: Some(words), ..self }
     }
 
     pub(crate) fn own_rule(&self) -> Option<&mcf_core::Rule> {
@@ -305,61 +275,4 @@ impl Algorithm {
     pub(crate) fn given_graph(&self) -> Option<&System> {
         self.source.map.given_graph()
     }
-
-    /// The vertex with this name, or with this label in a DOT file.
-    pub(crate) fn vertex(&self, graph: &System, name: &str) -> Result<VertexId, Error> {
-        graph.vertex(name).or_else(|| graph.vertex(self.source.definition.vertex_labelled(name)?)).ok_or_else(|| {
-            let hint = if graph.is_folded() { "; --unfold gives the others" } else { "" };
-            Error::bad_input(format!("there is no vertex {name:?}; the vertices are {}{hint}", names(graph)))
-        })
-    }
-
-    /// The vertex with this name, or else the first of a closed component at which steps end.
-    pub(crate) fn recurrent_vertex(&self, graph: &System, name: Option<&str>) -> Result<VertexId, Error> {
-        let ends_steps = |vertex: &VertexId| graph.incoming(*vertex).iter().any(|&edge| graph.ends_step(edge));
-        match name {
-            Some(name) => self.vertex(graph, name),
-            None => Ok(graph
-                .closed_components()
-                .into_iter()
-                .flatten()
-                .find_or_first(ends_steps)
-                .unwrap_or(VertexId::new(0))),
-        }
-    }
-
-    /// The vertex in whose coordinates a point is given; `None` for a rule's own.
-    pub(crate) fn vertex_of_point(&self, name: Option<&str>) -> Result<Option<VertexId>, Error> {
-        match (name, self.own_rule(), self.given_graph()) {
-            (Some(name), ..) => self.vertex(&*self.system()?, name).map(Some),
-            (None, None, Some(graph))
-                if graph.vertices().len() > 1 && !self.source.built_in && !self.source.definition.has_own_vertex() =>
-            {
-                Err(Error::bad_input(format!(
-                    "the graph has several vertices: choose one with --vertex, from {}",
-                    names(graph)
-                )))
-            }
-            (None, None, _) => Ok(Some(VertexId::new(0))),
-            (None, Some(_), _) => Ok(None),
-        }
-    }
-
-    /// Refuses a point of another length, and names the dimension that it fits.
-    pub(crate) fn check_length(&self, shown: impl Display, length: usize) -> Result<(), Error> {
-        if length == self.dim() + 1 {
-            return Ok(());
-        }
-        let error =
-            Error::bad_input(format!("the point {shown} has {length} coordinates; the system has {}", self.dim() + 1));
-        let fits = self.own_rule().is_some() || self.source.built_in;
-        if fits && length > 1 && self.source.definition.dimensions().is_none_or(|range| range.contains(&(length - 1))) {
-            return Err(error.with_hint(&format!("for {length} coordinates, pass --dim {}", length - 1)));
-        }
-        Err(error)
-    }
-}
-
-fn names(graph: &System) -> String {
-    some_names(graph.vertices().map(|vertex| graph.name(vertex)), 8)
 }

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use serde_json::{Value, json};
 
-use crate::Estimate;
+use crate::{Advice, Estimate};
 
 /// How a question ended. The numbers are the exit statuses of `mcf`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,6 +29,11 @@ pub trait Finding {
     /// The fields of its JSON, without the warnings.
     fn fields(&self) -> Value;
 
+    /// What to try next.
+    fn advice(&self) -> Vec<Advice> {
+        Vec::new()
+    }
+
     /// Writes it as text.
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result;
 }
@@ -39,9 +44,14 @@ pub struct Answer<T> {
     pub(crate) finding: T,
     pub(crate) title: String,
     pub(crate) warnings: Vec<String>,
+    /// The advice, once a front end has put it into words.
+    next: Vec<String>,
 }
 
 impl<T> Answer<T> {
+    pub(crate) fn new(finding: T, title: String, warnings: Vec<String>) -> Answer<T> {
+        Answer { finding, title, warnings, next: Vec::new() }
+    }
     /// What limits the answer, and each choice that was made in reading the input.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -61,9 +71,35 @@ impl<T: Finding> Answer<T> {
         self.finding.status()
     }
 
+    /// What to try next.
+    pub fn advice(&self) -> Vec<Advice> {
+        self.finding.advice()
+    }
+
+    /// The same answer, whose text and JSON end with its advice in the words of a front end.
+    ///
+    /// ```
+    /// let open = mcfrac::Algorithm::named("jacobi-perron", None)?.density();
+    /// assert!(open.advice().contains(&mcfrac::Advice::Numerical));
+    /// assert!(open.advised(|advice| format!("{advice:?}")).to_string().ends_with("  Numerical\n"));
+    /// # Ok::<(), mcfrac::Error>(())
+    /// ```
+    #[must_use]
+    pub fn advised(self, words: fn(Advice) -> String) -> Answer<T> {
+        Answer { next: self.advice().into_iter().map(words).collect(), ..self }
+    }
+
     /// The JSON that `mcf` prints.
     pub fn to_json(&self) -> Value {
-        extended(self.finding.fields(), json!({"warnings": self.warnings}))
+        let mut fields = self.finding.fields();
+        // A reason that has one remedy ends with it.
+        if let (Some(Value::String(reason)), [remedy]) = (fields.get_mut("reason"), &self.next[..]) {
+            *reason += &format!("; {remedy}");
+        }
+        if !self.next.is_empty() {
+            fields["advice"] = json!(self.next);
+        }
+        extended(fields, json!({"warnings": self.warnings}))
     }
 }
 
@@ -78,7 +114,11 @@ impl<T> Deref for Answer<T> {
 /// The text that `mcf` prints on standard output. The warnings are not a part of it.
 impl<T: Finding> fmt::Display for Answer<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.finding.write(&self.title, f)
+        self.finding.write(&self.title, f)?;
+        if !self.next.is_empty() {
+            writeln!(f, "\nWhat to try next:")?;
+        }
+        self.next.iter().try_for_each(|advice| writeln!(f, "  {advice}"))
     }
 }
 

@@ -6,7 +6,7 @@ use mcf_core::graph::escape;
 use mcf_core::proof::Coverage;
 use mcf_core::{Limits, Rule, System, VertexId};
 
-use crate::Algorithm;
+use crate::{Algorithm, Answer};
 
 const CUT_OFF: &str = "the rule's image cones kept coming: what is proved is about those that closed up, and orbits may also go elsewhere";
 const MAY_STAY_OUTSIDE: &str = "it is not proved that almost every orbit reaches a closed component: some may stay outside for ever, and behave otherwise";
@@ -21,7 +21,7 @@ impl Algorithm {
     /// # Ok::<(), mcfrac::Error>(())
     /// ```
     pub fn warnings(&self) -> Vec<String> {
-        self.known.warnings.get(self.has_quick_system(), &self.limits, || {
+        let mut warnings = self.known.warnings.get(self.has_quick_system(), &self.limits, || {
             let mut warnings = self.source.notes.clone();
             warnings.extend(self.hole());
             if self.has_quick_system()
@@ -31,7 +31,15 @@ impl Algorithm {
                 warnings.extend(of_graph(&graph, self.own_rule(), coverage, &self.limits));
             }
             warnings
-        })
+        });
+        if let Some(((position, advice), words)) = self.source.advice.zip(self.words) {
+            warnings[position] += &format!("; {}", words(advice));
+        }
+        warnings
+    }
+
+    pub(crate) fn answer<T>(&self, finding: T) -> Answer<T> {
+        Answer::new(finding, self.title(), self.warnings())
     }
 
     /// Where the map is only partly defined, if it is.

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::Status;
+use crate::{Advice, Status};
 
 /// Bad input, or a question that had to be left open before there was anything to report.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -10,12 +10,13 @@ use crate::Status;
 pub struct Error {
     status: Status,
     message: String,
+    advice: Option<Advice>,
 }
 
 impl Error {
     /// Input that does not describe what it should.
     pub fn bad_input(message: impl Display) -> Error {
-        Error { status: Status::BadInput, message: message.to_string() }
+        Error { status: Status::BadInput, message: message.to_string(), advice: None }
     }
 
     /// The end of a time limit.
@@ -24,15 +25,29 @@ impl Error {
     }
 
     pub(crate) fn undecided(message: impl Display) -> Error {
-        Error { status: Status::Undecided, message: message.to_string() }
+        Error { status: Status::Undecided, message: message.to_string(), advice: None }
     }
 
     pub(crate) fn no(message: impl Display) -> Error {
-        Error { status: Status::No, message: message.to_string() }
+        Error { status: Status::No, message: message.to_string(), advice: None }
     }
 
-    pub(crate) fn with_hint(self, hint: &str) -> Error {
-        Error { message: format!("{}; {hint}", self.message), ..self }
+    pub(crate) fn with_advice(self, advice: impl Into<Option<Advice>>) -> Error {
+        Error { advice: advice.into(), ..self }
+    }
+
+    /// What can be done about it.
+    pub fn advice(&self) -> Option<Advice> {
+        self.advice
+    }
+
+    /// The same error, whose message ends with its advice in the words of a front end.
+    #[must_use]
+    pub fn advised(self, words: fn(Advice) -> String) -> Error {
+        match self.advice {
+            Some(advice) => Error { message: format!("{}; {}", self.message, words(advice)), advice: None, ..self },
+            None => self,
+        }
     }
 
     /// [`Status::BadInput`], [`Status::Undecided`], or [`Status::No`] for a thing that does not exist.
@@ -55,7 +70,7 @@ impl From<mcf_core::Error> for Error {
 
 impl From<mcf_catalogue::Error> for Error {
     fn from(error: mcf_catalogue::Error) -> Error {
-        Error::bad_input(error)
+        Error::bad_input(&error).with_advice(error.advice())
     }
 }
 

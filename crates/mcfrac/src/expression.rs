@@ -129,7 +129,7 @@ pub(crate) fn polynomials(text: &str, letter: &mut Option<String>) -> Read<Vec<P
     let mut variable = |name: &str| match letter.get_or_insert_with(|| name.to_owned()) {
         known if known == name && name.chars().count() == 1 => Ok(Polynomial::new(vec![Rational::ZERO, Rational::ONE])),
         _ => Err(format!(
-            "unknown name {name:?}: write polynomials in one letter, as in --field \"t^3 - 2\" --at \"1,t,t^2\""
+            "unknown name {name:?}: write polynomials in one letter, as in the field t^3 - 2 and the point 1,t,t^2"
         )),
     };
     let inner = text.trim().strip_prefix('[').and_then(|inner| inner.strip_suffix(']'));

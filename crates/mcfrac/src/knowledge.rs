@@ -1,85 +1,18 @@
-//! What an algorithm derives once and keeps.
+//! What several questions need of an algorithm. Each is derived once.
 
-use std::collections::HashMap;
-use std::hash::Hash;
-use std::ops::Deref;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use itertools::Itertools;
 use mcf_core::proof::{Coverage, Link};
-use mcf_core::{Limits, System, Undecided, VertexId};
-use mcf_dual::{Hull, Outcome, Patience};
+use mcf_core::{System, Undecided, VertexId};
+use mcf_dual::{Hull, Outcome};
 
-use crate::numerical::Numerical;
+use crate::cache::Kept;
+use crate::source::Graph;
 use crate::{Algorithm, Certificate, Method};
 
 /// With more coordinates or vertices, nothing is derived that the question does not need.
 const SMALL: (usize, usize) = (6, 500);
-
-/// Results by what they were asked with. One that a limit cut short is not kept.
-pub(crate) struct Cache<K, T>(Mutex<HashMap<K, T>>);
-
-impl<K, T> Default for Cache<K, T> {
-    fn default() -> Self {
-        Cache(Mutex::default())
-    }
-}
-
-impl<K: Eq + Hash, T: Clone> Cache<K, T> {
-    fn peek(&self, key: &K) -> Option<T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
-    }
-
-    pub(crate) fn get(&self, key: K, limits: &Limits, derive: impl FnOnce() -> T) -> T {
-        if let Some(known) = self.peek(&key) {
-            return known;
-        }
-        let derived = derive();
-        if limits.advance(0).is_ok() {
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(key, derived.clone());
-        }
-        derived
-    }
-}
-
-type Kept<T> = Result<Arc<T>, Undecided>;
-
-#[derive(Default)]
-pub(crate) struct Knowledge {
-    graph_of_rule: Cache<(), Kept<System>>,
-    coverage: Cache<(), Option<Coverage>>,
-    outcomes: Cache<Method, Arc<Outcome>>,
-    hulls: Cache<VertexId, Kept<Hull>>,
-    ergodicity: Cache<(), Kept<(mcf_check::Ergodicity, Certificate)>>,
-    pub(crate) obstructions: Cache<Patience, Kept<(mcf_check::Obstruction, Certificate)>>,
-    pub(crate) warnings: Cache<bool, Vec<String>>,
-    /// By whether it is in a rule's own coordinates, and by its digits.
-    pub(crate) numerical: Cache<(bool, i32), Kept<dyn Numerical>>,
-}
-
-impl std::fmt::Debug for Knowledge {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Knowledge").finish_non_exhaustive()
-    }
-}
-
-/// A graph that was given, or one that was derived and kept.
-#[derive(Clone, Debug)]
-pub(crate) enum Graph {
-    Given(Arc<crate::algorithm::Source>),
-    Derived(Arc<System>),
-}
-
-impl Deref for Graph {
-    type Target = System;
-
-    fn deref(&self) -> &System {
-        match self {
-            Graph::Given(source) => source.map.given_graph().expect("only a source with a graph is kept as one"),
-            Graph::Derived(system) => system,
-        }
-    }
-}
 
 impl Algorithm {
     /// The graph that was given, or else that of the rule.
@@ -116,7 +49,6 @@ impl Algorithm {
 
     /// Whether it is a small win-lose graph with no rule. [`Algorithm::density`] then looks at its limits often, recurses
     /// little and uses no thread pool.
-    #[doc(hidden)]
     pub fn is_small_win_lose(&self) -> bool {
         self.is_small() && self.own_rule().is_none() && self.given_graph().is_some_and(System::is_win_lose)
     }

@@ -1,7 +1,7 @@
 //! Invariant densities, ergodicity, convergence and Lyapunov exponents of multidimensional continued fraction algorithms.
 //!
 //! Make an [`Algorithm`], and ask it. Each method returns an [`Answer`], which prints as the `mcf` command does, carries
-//! its warnings, and serialises to that command's JSON.
+//! its warnings, and serialises to that command's JSON. What to try next is an [`Advice`], for the caller to put into words.
 //!
 //! # A density with a proof
 //!
@@ -58,8 +58,10 @@
 
 mod algorithm;
 mod answer;
+mod cache;
 mod caveats;
 mod error;
+mod estimator;
 mod expression;
 pub mod file;
 mod knowledge;
@@ -68,17 +70,19 @@ mod opening;
 mod pieces;
 mod printed;
 mod questions;
+mod source;
 pub mod survey;
 mod variables;
 mod wording;
 
-pub use algorithm::{Algorithm, Branch, Reading, catalogue};
+pub use algorithm::{Algorithm, Branch, catalogue};
 pub use answer::{Answer, Finding, Status};
 pub use error::Error;
 pub use mcf_catalogue::EdgeOrder;
 pub use mcf_check::Certificate;
-pub use mcf_core::{Int, Limits, Point, Rational};
+pub use mcf_core::{Advice, Int, Limits, Point, Rational};
 pub use mcf_dual::Method;
 pub use mcf_orbit::Estimate;
 pub use mcf_render::{Notation, printable};
 pub use questions::*;
+pub use source::Reading;

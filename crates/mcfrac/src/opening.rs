@@ -54,5 +54,8 @@ impl Opened {
 
 pub(crate) fn located(place: &str) -> impl Fn(Error) -> Error + use<> {
     let place = printable(place);
-    move |error| if error.status() == Status::BadInput { Error::bad_input(format!("{place}: {error}")) } else { error }
+    move |error| match error.status() {
+        Status::BadInput => Error::bad_input(format!("{place}: {error}")).with_advice(error.advice()),
+        _ => error,
+    }
 }

@@ -9,7 +9,9 @@ use crate::{Algorithm, Branch, Error};
 
 impl Algorithm {
     /// The rule that applies M⁻¹ on a cone, for each pair of the rows of M and the rays of that cone.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// If the sizes differ, or the pieces are not a rule.
     pub fn pieces(pieces: Vec<(Vec<Vector>, Vec<Vector>)>) -> Result<Algorithm, Error> {
         let n = pieces.first().map_or(0, |(rows, _)| rows.len());
         let mut branches = Vec::new();

@@ -265,8 +265,7 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(self) -> Result<EdgeList, Error> {
-        const PICTURE: &str = "this file is a picture from `mcf plot graph`";
-        const DEFINITION: &str = "`mcf show SYSTEM --format ron` writes a definition";
+        const PICTURE: &str = "this file is a picture of a graph that mcf drew";
         let (picture, mut list) = (self.own_picture(), EdgeList::default());
         // A name is shown with its backslashes resolved, unless that makes two alike.
         let mut names: Vec<String> = self.ids.iter().map(|id| id.replace("\\\\", "\\")).collect();
@@ -287,17 +286,15 @@ impl<'a> Reader<'a> {
                 if picture.is_some_and(|cluster| {
                     cluster.caption.as_deref() != Some("graph") || label.parse::<usize>().is_err()
                 }) {
-                    return Err(self.words.error(
-                        edge.offset,
-                        format!("{PICTURE}, of a folded graph or of matrices, which it does not hold; {DEFINITION}"),
-                    ));
+                    let cause = format!("{PICTURE}, of a folded graph or of matrices, which it does not hold");
+                    return Err(self.words.error(edge.offset, cause).with_advice(mcf_core::Advice::Definition));
                 }
                 list.push([&names[edge.ends.0], label, &names[edge.ends.1]], edge.offset);
             }
         }
         if picture.is_some() {
-            list.notes
-                .push(format!("{PICTURE}: its first graph is read, with no dual, rule or return set; {DEFINITION}"));
+            list.notes.push(format!("{PICTURE}: its first graph is read, with no dual, rule or return set"));
+            list.advice = Some(mcf_core::Advice::Definition);
         }
         list.aliases = (0..names.len())
             .filter_map(|node| Some((self.node_labels.get(&node)?.to_string(), names[node].clone())))

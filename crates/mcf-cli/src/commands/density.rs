@@ -93,7 +93,7 @@ impl Density {
         let text = self
             .notation()
             .and_then(|notation| result.formula(notation))
-            .unwrap_or_else(|| output::rendered(&result, as_json));
+            .unwrap_or_else(|| output::rendered(&result.advised(crate::advice::words), as_json));
         let taken = self.certificate.as_deref().is_some_and(output::is_dash);
         match self.out.as_deref() {
             Some(out) if !output::is_stdout(out) => {

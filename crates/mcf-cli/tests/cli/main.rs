@@ -1,5 +1,6 @@
 //! The `mcf` binary, run as a user would run it.
 
+mod advice;
 mod claims;
 mod documents;
 mod exact;

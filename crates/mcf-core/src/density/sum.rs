@@ -82,7 +82,6 @@ impl Term {
     }
 
     /// The forms in the order in which they are printed: simplest first.
-    #[doc(hidden)]
     pub fn printed_forms(&self) -> Vec<&Form> {
         self.forms.iter().sorted_by_key(|form| vector::size(form.coefficients())).collect()
     }
@@ -182,7 +181,7 @@ impl Sum {
         for term in &self.0 {
             let product = term.forms.iter().fold(Int::ONE, |product, form| product * dot(form.coefficients(), &x));
             if product.is_zero() {
-                return Err(Error::new(format!("the density has a pole at {point}")));
+                return Err(Error::new(format!("the density has a pole at {point}")).shown_by(point.clone()));
             }
             values.push(&term.coefficient / &product.into());
         }

@@ -10,7 +10,7 @@ use mcf_orbit::means::along_orbits;
 use mcf_orbit::{CarriedCone, Estimate, Ground, Lyapunov, NoEstimate, Shares, Spectrum, Statistics, averages_of_rule};
 use mcf_transfer::Tower;
 
-use super::{Goal, Mass, Numerical, Place};
+use crate::estimator::{Goal, Mass, Numerical, Place};
 
 /// The error that is stated, in standard errors.
 const STANDARD_ERRORS: f64 = 3.5;
@@ -121,6 +121,10 @@ struct OnTower {
 impl Numerical for OnTower {
     fn method(&self) -> &'static str {
         "tower"
+    }
+
+    fn has_wide_pieces(&self) -> bool {
+        false
     }
 
     fn mass(&self) -> Mass {

@@ -6,8 +6,9 @@ use mcf_core::{Density, Kind};
 use mcf_orbit::means::{NoMean, Observable, along_orbits, mean_on_cones, mean_on_interval, section};
 use mcf_orbit::{Estimate, Ground};
 
+use super::by_orbits::finest_tower;
 use super::by_orbits::{first_look, one_behaviour};
-use super::{Goal, finest_tower};
+use crate::estimator::Goal;
 use crate::{Algorithm, Error};
 
 impl Algorithm {

@@ -16,8 +16,8 @@ use mcf_orbit::{ByValues, DualChain, Probe, Region};
 use mcf_transfer::PolynomialDensity;
 
 use super::by_orbits::{first_look, one_behaviour};
-use super::{Goal, Mass, Numerical, Place};
-use crate::knowledge::Graph;
+use crate::estimator::{Goal, Mass, Numerical, Patch, Place};
+use crate::source::Graph;
 use crate::{Algorithm, Estimate, Point};
 
 /// The most coordinates for polynomials on simplices, and the most closed components.
@@ -29,7 +29,7 @@ const FEW_GATES: usize = 6;
 /// One closed component that is proved ergodic, or on which orbits agree.
 pub(crate) struct Part {
     pub(crate) component: Vec<VertexId>,
-    polynomials: Option<PolynomialDensity>,
+    polynomials: Option<Arc<PolynomialDensity>>,
     mass: Mass,
     /// Where the polynomials are those of jumps of finite mean length, their mass at the ends of steps.
     by_jumps: Option<Estimate>,
@@ -63,7 +63,7 @@ impl Part {
         if let Some(jumps) = (!uniform).then(|| uniform_jumps(graph, component, limits)).flatten() {
             part.mass = Mass::of(Some(jumps.have_finite_length()));
             part.polynomials =
-                PolynomialDensity::by_jumps(component, &jumps, tolerance, limits).ok().filter(is_precise);
+                PolynomialDensity::by_jumps(component, &jumps, tolerance, limits).ok().filter(is_precise).map(Arc::new);
             let finite = part.polynomials.as_ref().filter(|_| part.mass == Mass::Finite);
             part.by_jumps = finite.map(|found| found.mass_by_jumps(&jumps, limits)).transpose()?;
         }
@@ -71,7 +71,8 @@ impl Part {
             part.mass = Mass::of(Some(!ends::has_lingering_step(graph, component)));
         }
         if on_intervals || (uniform && graph.coordinates() <= MAX_POLYNOMIAL_COORDINATES) {
-            part.polynomials = PolynomialDensity::new(graph, component, tolerance, limits).ok().filter(is_precise);
+            part.polynomials =
+                PolynomialDensity::new(graph, component, tolerance, limits).ok().filter(is_precise).map(Arc::new);
         }
         limits.advance(0)?;
         Ok(part)
@@ -107,21 +108,30 @@ impl Part {
             let chain = DualChain::new(graph, &self.component, goal.tolerance, goal.seed)?;
             return if goal.picture { chain.for_picture() } else { chain }.ratios(probes, pairs, limits);
         };
-        let of_probe = |probe: &Probe| {
-            limits.advance(1)?;
-            let at =
-                |(vertex, point, factor): &(VertexId, Point, f64)| polynomials.value_at(*vertex, point).scaled(*factor);
-            // The cones are at the gates, where a value is one polynomial and costs little.
-            let mut measure = self.by_values(graph, polynomials);
-            if graph.coordinates() > 2 {
-                measure.points *= 12.0;
-            }
-            // The only region that is asked for is the whole return set.
-            let known = self.by_jumps.filter(|_| !probe.cones.is_empty());
-            Ok(probe.points.iter().map(at).chain([known.map_or_else(|| measure.mass(&probe.cones, limits), Ok)?]).sum())
-        };
-        let values: Vec<Estimate> = probes.iter().map(of_probe).collect::<Result<_, Undecided>>()?;
+        let values: Vec<Estimate> =
+            probes.iter().map(|probe| self.measure(graph, polynomials, probe, limits)).try_collect()?;
         Ok(pairs.iter().map(|&(above, below)| values[above].divided_by(values[below])).collect())
+    }
+
+    /// A probe at the scale of the polynomials.
+    fn measure(
+        &self,
+        graph: &System,
+        polynomials: &PolynomialDensity,
+        probe: &Probe,
+        limits: &Limits,
+    ) -> Result<Estimate, Undecided> {
+        limits.advance(1)?;
+        let at =
+            |(vertex, point, factor): &(VertexId, Point, f64)| polynomials.value_at(*vertex, point).scaled(*factor);
+        // The cones are at the gates, where a value is one polynomial and costs little.
+        let mut measure = self.by_values(graph, polynomials);
+        if graph.coordinates() > 2 {
+            measure.points *= 12.0;
+        }
+        // The only region that is asked for is the whole return set.
+        let known = self.by_jumps.filter(|_| !probe.cones.is_empty());
+        Ok(probe.points.iter().map(at).chain([known.map_or_else(|| measure.mass(&probe.cones, limits), Ok)?]).sum())
     }
 
     fn holds(&self, vertex: VertexId) -> bool {
@@ -188,11 +198,9 @@ impl OnGraph {
                 return Err(unknown_to_exist(&"a closed component is not proved ergodic"));
             }
             one_behaviour(&first_look(), Ground::Graph(&graph, component), limits).map_err(|why| {
-                let has_formula = algorithm.quick_outcome().is_some_and(|outcome| outcome.solution().is_some());
-                let advice = if has_formula { "; a density is proved, and is given without --numerical" } else { "" };
                 let name = graph.name(component[0]);
                 limits.advance(0).err().unwrap_or_else(|| {
-                    Undecided::new(format!("the component of vertex {name:?} is not proved ergodic, and {why}{advice}"))
+                    Undecided::new(format!("the component of vertex {name:?} is not proved ergodic, and {why}"))
                 })
             })?;
         }
@@ -283,8 +291,14 @@ impl OnGraph {
         self.rule.as_ref().map(|(rule, _)| rule)
     }
 
-    fn section(&self, part: &Part) -> Region {
-        self.graph.section().into_iter().filter(|(vertex, _)| part.holds(*vertex)).collect()
+    /// What fixes the scale of a part, and the value that it is given.
+    fn unit(&self, part: &Part) -> (Probe, f64) {
+        if self.is_finite() {
+            let section: Region = self.graph.section().into_iter().filter(|(vertex, _)| part.holds(*vertex)).collect();
+            return (Probe::of_region(section), 1.0 / self.parts.len() as f64);
+        }
+        let (vertex, point) = self.reference(part);
+        (Probe::of_points(self.terms(vertex, &point).into_iter().filter(|term| part.holds(term.0)).collect()), 1.0)
     }
 }
 
@@ -332,6 +346,22 @@ impl Numerical for OnGraph {
         }
     }
 
+    fn patches(&self, vertex: Option<VertexId>, limits: &Limits) -> Result<Option<Vec<Patch>>, Undecided> {
+        let own = vertex.unwrap_or(VertexId::new(0));
+        let identity = mcf_core::Matrix::identity(self.graph.coordinates());
+        let at_vertex = [Sheet { cone: self.graph.cone(own).clone(), vertex: own, matrix: identity }];
+        let (sheets, mut patches) = (self.rule.as_ref().map_or(&at_vertex[..], |rule| &rule.1), Vec::new());
+        for part in &self.parts {
+            let (Some(polynomials), (unit, share)) = (&part.polynomials, self.unit(part)) else { return Ok(None) };
+            let unit = part.measure(&self.graph, polynomials, &unit, limits)?;
+            for Sheet { cone, vertex, matrix } in sheets.iter().filter(|sheet| part.holds(sheet.vertex)).cloned() {
+                let factor = Estimate::from(share * matrix.determinant().abs().to_f64()).divided_by(unit);
+                patches.push(Patch { cone, polynomials: polynomials.clone(), vertex, matrix, factor });
+            }
+        }
+        Ok(Some(patches))
+    }
+
     fn values(
         &self,
         vertex: Option<VertexId>,
@@ -347,13 +377,7 @@ impl Numerical for OnGraph {
             let own = |terms: &[(VertexId, Point, f64)]| {
                 Probe::of_points(terms.iter().filter(|term| part.holds(term.0)).cloned().collect())
             };
-            let (reference, share) =
-                (self.reference(part), if self.is_finite() { 1.0 / self.parts.len() as f64 } else { 1.0 });
-            let unit = if self.is_finite() {
-                Probe::of_region(self.section(part))
-            } else {
-                own(&self.terms(reference.0, &reference.1))
-            };
+            let (unit, share) = self.unit(part);
             let (asked, mut probes): (Vec<usize>, Vec<Probe>) =
                 terms.iter().map(|terms| own(terms)).enumerate().filter(|(_, probe)| !probe.points.is_empty()).unzip();
             if asked.is_empty() {

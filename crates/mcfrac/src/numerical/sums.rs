@@ -14,8 +14,8 @@ use mcf_core::{Density, Edge, Limits, System, Undecided, VertexId};
 use mcf_exact::Surd;
 use mcf_orbit::{Evaluator, Probe};
 
-use super::Goal;
 use super::on_graph::Part;
+use crate::estimator::Goal;
 use crate::{Estimate, Point, Rational};
 
 /// With d ≥ 2 and so few points, following this many words from each is tried before the dual chain.

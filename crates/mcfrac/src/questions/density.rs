@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use crate::answer::extended;
 use crate::wording::counted;
-use crate::{Algorithm, Answer, Certificate, Finding, Method, Notation, Obstruction, Status};
+use crate::{Advice, Algorithm, Answer, Certificate, Finding, Method, Notation, Obstruction, Status};
 
 /// The most terms that are repeated as one SymPy expression.
 const MAX_CLOSED_TERMS: usize = 200;
@@ -185,7 +185,7 @@ impl Density {
         Ok(())
     }
 
-    /// What was tried, what was learnt, and what to do next.
+    /// What was tried, and what was learnt.
     fn write_report(&self, title: &str, report: &Report, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{title}: {}\n", self.outcome.status())?;
         if self.obstruction.is_some() {
@@ -209,30 +209,34 @@ impl Density {
                 writeln!(f, "  ...")?;
             }
         }
-        writeln!(f, "\nWhat to try next:")?;
-        if report.timed_out() {
-            writeln!(f, "  a longer --timeout")?;
-        }
-        if self.asked != Method::Auto {
-            writeln!(f, "  --method auto, which also tries the other methods")?;
-        } else if self.obstruction.is_some() {
-            writeln!(f, "  mcf obstruction --certificate FILE, for that proof")?;
-        } else if !report.findings().is_empty() {
-            writeln!(f, "  --method labelling or --method first-return, for an exhaustive search")?;
-        }
-        if report.hull().is_some() {
-            writeln!(f, "  mcf domain --depth N, for exact outer covers, and mcf plot domain")?;
-        }
-        if self.has_hole {
-            writeln!(f, "  a branch or an edge for the points where the map is not defined")?;
-        } else if self.asked == Method::Auto {
-            writeln!(f, "  mcf eval --numerical, mcf plot density and mcf lyapunov, for numerical estimates")?;
-        }
         Ok(())
     }
 }
 
 impl Finding for Density {
+    fn advice(&self) -> Vec<Advice> {
+        let Some(report) = self.outcome.report() else {
+            let is_cut = !self.whole && self.proved().is_some_and(|density| mcf_render::summary(density).1);
+            return Vec::from_iter(is_cut.then_some(Advice::AllTerms));
+        };
+        let mut advice = Vec::from_iter(report.timed_out().then_some(Advice::MoreTime));
+        if self.asked != Method::Auto {
+            advice.push(Advice::AnyMethod);
+        } else if self.obstruction.is_some() {
+            advice.push(Advice::Obstruction);
+        } else if !report.findings().is_empty() {
+            advice.push(Advice::Exhaustive);
+        }
+        if report.hull().is_some() {
+            advice.push(Advice::OuterCovers);
+        }
+        if self.has_hole {
+            advice.push(Advice::CompleteMap);
+        } else if self.asked == Method::Auto {
+            advice.push(Advice::Numerical);
+        }
+        advice
+    }
     fn status(&self) -> Status {
         match *self.outcome {
             Outcome::Proved(_) => Status::Answered,
@@ -268,7 +272,7 @@ impl Finding for Density {
 pub(super) fn statement(density: &mcf_core::Density, whole: bool) -> String {
     let (formula, cut) =
         if whole { (mcf_render::formula(density, Notation::Text), false) } else { mcf_render::summary(density) };
-    let hint = if cut { "This is a summary; `mcf density --out FILE` writes every term.\n" } else { "" };
+    let hint = if cut { "This is a summary.\n" } else { "" };
     let mass = match density.has_finite_mass() {
         Some(true) => "The mass is finite.\n",
         Some(false) => "The mass is infinite.\n",

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use mcf_core::{System, Undecided};
 use serde_json::{Value, json};
 
-use crate::knowledge::Graph;
+use crate::source::Graph;
 use crate::wording::counted;
 use crate::{Algorithm, Answer, Finding, Status, printable};
 
@@ -38,6 +38,11 @@ impl Algorithm {
 impl Finding for Description {
     fn status(&self) -> Status {
         if self.graph.as_ref().is_err_and(Undecided::timed_out) { Status::Undecided } else { Status::Answered }
+    }
+
+    fn advice(&self) -> Vec<crate::Advice> {
+        let is_cut = !self.matrices && self.graph.as_ref().is_ok_and(|graph| graph.edges().len() > LISTED_EDGES);
+        Vec::from_iter(is_cut.then_some(crate::Advice::AllEdges))
     }
 
     fn fields(&self) -> Value {
@@ -139,7 +144,7 @@ impl Description {
             writeln!(f)?;
         }
         if graph.edges().len() > shown {
-            writeln!(f, "  ... {} edges in all; --matrices lists them", graph.edges().len())?;
+            writeln!(f, "  ... {} edges in all", graph.edges().len())?;
         }
         let closed = graph.closed_components().concat();
         for vertex in graph.vertices().take(shown) {

@@ -99,6 +99,10 @@ impl Finding for Domain {
         self.enclosure.as_ref().map_or(Status::Answered, |enclosure| enclosure.status)
     }
 
+    fn advice(&self) -> Vec<crate::Advice> {
+        Vec::from_iter(self.hull.is_tiled().then_some(crate::Advice::DomainMethod))
+    }
+
     fn fields(&self) -> Value {
         let mut value = json!({"vertex": self.vertex, "hull": self.hull(), "tiled": self.hull.is_tiled()});
         if let Some((depth, cones)) = &self.outer_cover {
@@ -120,7 +124,7 @@ impl Finding for Domain {
             rays(self.hull())
         )?;
         if self.hull.is_tiled() {
-            writeln!(f, "Its images leave no gap; `mcf density --method domain` proves that it is the domain.")?;
+            writeln!(f, "Its images leave no gap.")?;
         } else if Cone::from_rays(self.hull().iter().cloned()).is_some() {
             writeln!(f, "Its images do not tile it.")?;
         } else {

@@ -9,7 +9,7 @@ use mcf_core::{Criterion, System, Undecided};
 use serde_json::{Value, json};
 
 use crate::answer::extended;
-use crate::knowledge::Graph;
+use crate::source::Graph;
 use crate::wording::{counted, some_names};
 use crate::{Algorithm, Answer, Certificate, Finding, Status};
 

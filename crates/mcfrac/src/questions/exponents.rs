@@ -10,7 +10,7 @@ use mcf_orbit::{Ground, Lyapunov, NoEstimate, Spectrum};
 use serde_json::{Value, json};
 
 use crate::answer::{estimate, extended};
-use crate::{Algorithm, Answer, Estimate, Finding, Status};
+use crate::{Advice, Algorithm, Answer, Estimate, Finding, Status};
 
 /// The most closed components that are run.
 const MAX_COMPONENTS: usize = 8;
@@ -79,6 +79,7 @@ pub struct Exponents {
     /// The run that gave the numbers.
     run: Option<Spectrum>,
     asked: Orbits,
+    advice: Option<Advice>,
 }
 
 impl Algorithm {
@@ -115,6 +116,7 @@ impl Algorithm {
             reason: None,
             run: None,
             asked: how.clone(),
+            advice: None,
         };
         match first.spectrum {
             Ok(spectrum) => {
@@ -177,8 +179,7 @@ impl Algorithm {
             return warnings.push("the mass is infinite, so orbits are nearly always at a neutral point: both exponents are half of log |det M|, and time averages reach that only logarithmically".to_owned());
         }
         if !found.asked.ratios {
-            return found.reason =
-                Some(format!("{why}; --ratios gives λ2/λ1, which does not depend on how steps are counted"));
+            return (found.reason, found.advice) = (Some(why.to_string()), Some(Advice::Ratios));
         }
         if volumes != [Some(Rational::ONE)] {
             return found.reason =
@@ -339,6 +340,9 @@ impl Exponents {
 }
 
 impl Finding for Exponents {
+    fn advice(&self) -> Vec<Advice> {
+        Vec::from_iter(self.advice)
+    }
     fn status(&self) -> Status {
         if self.reason.is_some() { Status::Undecided } else { Status::Answered }
     }

@@ -10,10 +10,13 @@ use serde_json::{Value, json};
 
 use crate::answer::extended;
 use crate::variables::{dehomogenised, own_point};
-use crate::{Algorithm, Answer, Error, Finding, Point, Status, expression, wording};
+use crate::{Algorithm, Answer, Error, Finding, Int, Point, Status, expression, wording};
 
 /// The steps in a number field that are given with their points. Later ones have thousands of digits.
 const DETAILED_STEPS: usize = 200;
+/// The most memory that an orbit may take once it is printed, and what a step takes beside its digits.
+const MAX_BYTES: u64 = 2 << 30;
+const STEP_BYTES: u64 = 2_000;
 
 /// The first steps of an orbit.
 #[derive(Clone, Debug)]
@@ -36,6 +39,8 @@ pub struct AlgebraicOrbit {
     /// Its digits, its first points and its cycle.
     pub orbit: mcf_core::AlgebraicOrbit,
     field: Polynomial,
+    /// Which of its real roots t is, counted from the largest.
+    root: usize,
     map: mcf_core::Algorithm,
 }
 
@@ -71,7 +76,14 @@ impl Algorithm {
             cut_short: false,
             map: map.clone(),
         };
+        let mut bytes = 0;
         for step in map.orbit(vertex, point)?.take(steps) {
+            if bytes > MAX_BYTES {
+                return Err(Error::bad_input(format!(
+                    "an orbit of {steps} steps is too long for memory: its first {} already take 2 GB",
+                    found.steps.len()
+                )));
+            }
             if let Err(why) = self.limits.advance(1) {
                 (found.stop, found.cut_short) = (Some(why.to_string()), true);
                 // What there was no time for is not printed either.
@@ -80,6 +92,10 @@ impl Algorithm {
             }
             match step {
                 Ok(mut step) => {
+                    // A bit is held as such, and as a part of a decimal digit in a few texts.
+                    let fractions =
+                        step.point.coordinates().iter().flat_map(|own| [own.numerator(), own.denominator()]);
+                    bytes += STEP_BYTES + fractions.chain(step.convergents.entries()).map(Int::bits).sum::<u64>();
                     as_written(&map, &mut step.digit);
                     step.point = own_point(map.rule(), &step.point);
                     found.steps.push(step);
@@ -91,7 +107,7 @@ impl Algorithm {
     }
 
     /// The orbit of a point over the field of the largest real root of `field`, with signs decided exactly. It ends at
-    /// the first return of the point's direction.
+    /// the first return of the point's direction. A field such as `t^3 - 3*t + 1, 2` takes the second largest real root.
     ///
     /// ```
     /// let gauss = mcfrac::Algorithm::named("gauss", None)?;
@@ -106,11 +122,18 @@ impl Algorithm {
         steps: usize,
     ) -> Result<Answer<AlgebraicOrbit>, Error> {
         let mut letter = None;
-        let polynomial = expression::polynomials(field, &mut letter)
+        let parts = expression::polynomials(field, &mut letter)
             .map_err(|cause| Error::bad_input(format!("in the field: {cause}")))?;
-        let polynomial =
-            polynomial.into_iter().exactly_one().map_err(|_| Error::bad_input("a field is given by one polynomial"))?;
-        let field = NumberField::new(polynomial.clone())?;
+        let (polynomial, root) = match &parts[..] {
+            [polynomial] => (polynomial.clone(), 1),
+            [polynomial, root] if let Ok(root @ 1..) = root.to_string().parse() => (polynomial.clone(), root),
+            _ => {
+                return Err(Error::bad_input(
+                    "a field is given by one polynomial, and the number of a real root may follow",
+                ));
+            }
+        };
+        let field = NumberField::at_root(polynomial.clone(), root - 1)?;
         let entries = expression::polynomials(point, &mut letter)
             .map_err(|cause| Error::bad_input(format!("in the point: {cause}")))?;
         let one = Polynomial::new(vec![mcf_core::Rational::ONE]);
@@ -124,7 +147,7 @@ impl Algorithm {
                 *point = dehomogenised(&field, point).unwrap_or_default();
             }
         }
-        Ok(self.answer(AlgebraicOrbit { orbit, field: polynomial, map }))
+        Ok(self.answer(AlgebraicOrbit { orbit, field: polynomial, root, map }))
     }
 }
 
@@ -224,19 +247,23 @@ impl Finding for AlgebraicOrbit {
             extended(step_fields(self.map.given_graph(), digit, *vertex), result)
         };
         json!({
-            "field": self.field.to_string(), "start": texts(&orbit.start), "steps": orbit.digits.iter().enumerate().map(step).collect::<Value>(),
-            "stop": orbit.stop.map(|stop| stop.to_string()), "preperiod": orbit.cycle.map(|cycle| cycle.0), "period": orbit.cycle.map(|cycle| cycle.1),
+            "field": self.field.to_string(),
+            "root": self.root,
+            "start": texts(&orbit.start),
+            "steps": orbit.digits.iter().enumerate().map(step).collect::<Value>(),
+            "stop": orbit.stop.map(|stop| stop.to_string()),
+            "preperiod": orbit.cycle.map(|cycle| cycle.0),
+            "period": orbit.cycle.map(|cycle| cycle.1),
         })
     }
 
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let orbit = &self.orbit;
-        writeln!(
-            f,
-            "{title}: the orbit of {}, where t is the largest real root of {}",
-            in_brackets(&orbit.start),
-            self.field
-        )?;
+        let root = match self.root {
+            1 => "the largest real root".to_owned(),
+            other => format!("real root number {other}, from the largest,"),
+        };
+        writeln!(f, "{title}: the orbit of {}, where t is {root} of {}", in_brackets(&orbit.start), self.field)?;
         for (index, (digit, vertex)) in orbit.digits.iter().enumerate() {
             write_step(
                 f,

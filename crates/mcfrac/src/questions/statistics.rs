@@ -9,9 +9,8 @@ use mcf_orbit::{DigitFrequency, Lyapunov, NoEstimate};
 use serde_json::{Value, json};
 
 use crate::answer::{estimate, extended};
-use crate::numerical::Goal;
-use crate::numerical::Mass;
-use crate::{Algorithm, Answer, Error, Evaluation, Finding, Status, wording};
+use crate::estimator::{Goal, Mass};
+use crate::{Advice, Algorithm, Answer, Error, Evaluation, Finding, Status, wording};
 
 /// The averages under the invariant measure, or why there are none.
 #[derive(Clone, Debug)]
@@ -29,6 +28,7 @@ pub struct Statistics {
     pub means: Vec<Mean>,
     /// Whether there is a rule, and whether it sorts.
     rule: Option<bool>,
+    advice: Option<Advice>,
 }
 
 /// The mean of a function under the invariant probability.
@@ -61,6 +61,7 @@ impl Algorithm {
             averages: None,
             method: None,
             reason: None,
+            advice: None,
             rule: self.own_rule().map(mcf_core::Rule::is_sorted),
         };
         let mut warnings = Vec::new();
@@ -69,7 +70,10 @@ impl Algorithm {
         } else {
             self.proved_averages(how, goal, &mut found, &mut warnings)
         };
-        found.reason = done.err().map(|error| error.to_string());
+        if let Err(error) = done {
+            (found.reason, found.advice) =
+                (Some(error.to_string()), error.advice().filter(|own| how.numerical || *own != Advice::Proved));
+        }
         if found.averages.is_some() && !functions.is_empty() {
             let outcome = (!how.numerical).then(|| self.outcome(how.method));
             let values =
@@ -130,7 +134,7 @@ impl Algorithm {
     }
 
     fn numerical_averages(&self, goal: Goal, found: &mut Statistics, warnings: &mut Vec<String>) -> Result<(), Error> {
-        let numerical = self.numerical(true, goal.tolerance / 8.0)?;
+        let numerical = self.numerical(true, goal.tolerance / 8.0).map_err(|why| self.no_estimate(why))?;
         if numerical.references().len() == 1 {
             found.finite_mass = numerical.mass().is_proved_finite();
         }
@@ -161,6 +165,9 @@ impl Algorithm {
 }
 
 impl Finding for Statistics {
+    fn advice(&self) -> Vec<Advice> {
+        Vec::from_iter(self.advice)
+    }
     fn status(&self) -> Status {
         if self.reason.is_some() { Status::Undecided } else { Status::Answered }
     }

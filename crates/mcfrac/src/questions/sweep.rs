@@ -124,11 +124,7 @@ fn run(map: Option<&Map>, name: &str, how: &Variation, limits: &Limits) -> Resul
         limits.advance(1).map(|()| row)
     };
     let rows = how.values.par_iter().zip(numbers).with_max_len(1).map(row).collect::<Result<_, _>>()?;
-    Ok(Answer {
-        finding: Sweep { parameter: printable(&how.parameter), rows },
-        title: name.to_owned(),
-        warnings: Vec::new(),
-    })
+    Ok(Answer::new(Sweep { parameter: printable(&how.parameter), rows }, name.to_owned(), Vec::new()))
 }
 
 /// [`Algorithm::sweep`] for a system as [`Algorithm::open`] takes it, in which the parameter need have no value.

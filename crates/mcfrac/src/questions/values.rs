@@ -8,11 +8,13 @@ use mcf_exact::vector;
 use serde_json::json;
 
 use crate::answer::estimate;
-use crate::numerical::{Goal, on_sheets, sums};
-use crate::{Algorithm, Answer, Error, Estimate, Finding, Method, Point, Rational, Status};
+use crate::estimator::Goal;
+use crate::numerical::{on_sheets, sums};
+use crate::{Advice, Algorithm, Answer, Error, Estimate, Finding, Method, Point, Rational, Status};
 
 /// A relative error above this rests on a few rare events, and is itself not to be trusted.
 const MAX_ERROR: f64 = 0.25;
+const POLE: f64 = f64::INFINITY;
 
 /// How to evaluate or to integrate a density.
 #[derive(Clone, Debug)]
@@ -32,6 +34,8 @@ pub struct Evaluation {
     pub method: Method,
     /// For [`Algorithm::statistics`], functions of the point whose means are wanted, such as `log(floor(1/x))`.
     pub means: Vec<String>,
+    /// Whether the value at a pole is an infinite estimate, and not an error.
+    pub allow_poles: bool,
 }
 
 impl Default for Evaluation {
@@ -44,6 +48,7 @@ impl Default for Evaluation {
             seed: 0,
             method: Method::Auto,
             means: Vec::new(),
+            allow_poles: false,
         }
     }
 }
@@ -152,12 +157,13 @@ impl Algorithm {
         let vertex =
             if points.is_empty() && how.vertex.is_none() { None } else { self.vertex_of_point(how.vertex.as_deref())? };
         if how.normalise && vertex.is_some() && self.own_rule().is_some() {
-            return Err(Error::bad_input("--normalise is for the algorithm's own coordinates: leave out --vertex"));
+            let cause = "a density is normalised only in the algorithm's own coordinates";
+            return Err(Error::bad_input(cause).with_advice(Advice::NoVertex));
         }
         let mut found = Values { values: Vec::new(), numerical: None, shortfall: None };
         let mut caveat = None;
         if how.numerical {
-            let numerical = self.numerical(vertex.is_none(), goal.tolerance)?;
+            let numerical = self.numerical(vertex.is_none(), goal.tolerance).map_err(|why| self.no_estimate(why))?;
             if how.normalise && !numerical.mass().is_one() {
                 return Err(no_mass(numerical.mass().is_proved_finite()));
             }
@@ -169,10 +175,19 @@ impl Algorithm {
                 numerical.values(vertex, &arranged, goal, &self.limits)?.into_iter().map(Value::Estimate).collect();
             (found.numerical, caveat) = (Some((numerical.method(), numerical.scale())), numerical.mass().warning());
         } else {
-            found.values = self.proved_values(vertex, &rays, how, goal).map_err(|error| self.at_pole(error, &rays))?;
+            found.values = self.proved_values(vertex, &rays, how, goal)?;
         }
-        for (point, value) in points.iter().zip(&found.values) {
-            let Value::Estimate(estimate) = value else { continue };
+        for ((point, ray), value) in points.iter().zip(&rays).zip(&mut found.values) {
+            let Value::Estimate(estimate) = *value else { continue };
+            if how.allow_poles && !estimate.value.is_finite() {
+                *value = Value::Estimate(POLE.into());
+                continue;
+            }
+            if !how.numerical && estimate == POLE.into() {
+                let shown =
+                    self.own_domain().filter(|_| vertex.is_none()).map_or(point.to_string(), |own| own.display(ray));
+                return Err(Error::bad_input(format!("the density has a pole at {shown}")));
+            }
             if !estimate.value.is_finite()
                 || !estimate.error.is_finite()
                 || (estimate.value != 0.0 && !estimate.value.is_normal())
@@ -200,13 +215,10 @@ impl Algorithm {
         Ok(self.answer(found).warned(caveat).warned(shortfall))
     }
 
-    /// An error that names a pole, with the point in the variables of a map.
-    fn at_pole(&self, error: Error, rays: &[Point]) -> Error {
-        let pole = rays.iter().find(|ray| error.to_string() == format!("the density has a pole at {ray}"));
-        match self.own_domain().zip(pole) {
-            Some((domain, ray)) => Error::bad_input(format!("the density has a pole at {}", domain.display(ray))),
-            None => error,
-        }
+    /// Where there is no numerical density, there may be a proved one.
+    pub(super) fn no_estimate(&self, why: mcf_core::Undecided) -> Error {
+        let has_formula = !why.timed_out() && self.quick_outcome().is_some_and(|outcome| outcome.solution().is_some());
+        Error::from(why).with_advice(has_formula.then_some(Advice::Proved))
     }
 
     /// A point as the numerical density takes it. A chain has no value on a face, where there may be a pole.
@@ -245,7 +257,9 @@ impl Algorithm {
         match (density.status(), density.reason()) {
             (Status::No, Some(reason)) => Err(Error::no(format!("no density was proved: {reason}"))),
             (_, Some(reason)) => {
-                Err(Error::undecided(format!("no density was proved: {reason}; --numerical gives an estimate")))
+                let reason = density.obstruction().map_or(reason, |_| "it has no finite formula with rational forms");
+                let advice = if self.hole().is_some() { Advice::CompleteMap } else { Advice::Numerical };
+                Err(Error::undecided(format!("no density was proved: {reason}")).with_advice(advice))
             }
             (_, None) => Ok(density),
         }
@@ -261,7 +275,9 @@ impl Algorithm {
         let answer = self.required_density(how.method)?;
         let density = answer.proved().ok_or_else(|| Error::undecided("no density was proved"))?;
         if vertex.is_some() && density.system().is_win_lose() && !density.system().positions().is_empty() {
-            return Err(Error::undecided("the density was proved on other vertices than these: leave out --vertex"));
+            return Err(
+                Error::undecided("the density was proved on other vertices than these").with_advice(Advice::NoVertex)
+            );
         }
         // A search that unfolded the graph has the same names at other places.
         let vertex = match vertex {
@@ -276,7 +292,9 @@ impl Algorithm {
             Goal { tolerance: goal.tolerance / if how.normalise { 2.0 } else { 1.0 }, ..goal },
         )?;
         let normalised = |value: Value| match mass {
-            Some(mass) if value != Value::Exact(Rational::ZERO) => Value::Estimate(value.estimate().divided_by(mass)),
+            Some(mass) if value != Value::Exact(Rational::ZERO) && value != Value::Estimate(POLE.into()) => {
+                Value::Estimate(value.estimate().divided_by(mass))
+            }
             _ => value,
         };
         Ok(values.into_iter().map(normalised).collect())
@@ -292,7 +310,7 @@ impl Algorithm {
         let (mut exact, mut terms) = (Vec::new(), Vec::new());
         for (index, point) in points.iter().enumerate() {
             self.limits.advance(1)?;
-            exact.push(vertex.map_or_else(|| density.value(point), |vertex| density.vertex_value(vertex, point))?);
+            exact.push(exact_value(density, vertex, point)?);
             if exact[index].is_some() {
                 continue;
             }
@@ -301,7 +319,7 @@ impl Algorithm {
                 (vertex, _) => vec![(vertex.unwrap_or(VertexId::new(0)), point.clone(), 1.0)],
             };
             if own.is_empty() {
-                exact[index] = Some(Rational::ZERO);
+                exact[index] = Some(Value::Exact(Rational::ZERO));
             }
             terms.extend(own.into_iter().map(|term| (index, term)));
         }
@@ -314,7 +332,7 @@ impl Algorithm {
         Ok(exact
             .into_iter()
             .zip(estimates)
-            .map(|(exact, estimate)| exact.map_or(Value::Estimate(estimate), Value::Exact))
+            .map(|(exact, estimate)| exact.unwrap_or(Value::Estimate(estimate)))
             .collect())
     }
 
@@ -340,6 +358,19 @@ impl Algorithm {
             );
         }
         Ok(masses.into_iter().sum())
+    }
+}
+
+/// The value of a finite sum, which is infinite at a pole; `None` for an infinite sum.
+pub(super) fn exact_value(
+    density: &mcf_core::Density,
+    vertex: Option<VertexId>,
+    point: &Point,
+) -> Result<Option<Value>, Error> {
+    match vertex.map_or_else(|| density.value(point), |vertex| density.vertex_value(vertex, point)) {
+        // Of these errors only a pole is shown by a point.
+        Err(pole) if pole.point().is_some() => Ok(Some(Value::Estimate(POLE.into()))),
+        other => Ok(other?.map(Value::Exact)),
     }
 }
 

@@ -41,7 +41,7 @@ pub fn verify(certificate: &str, limits: &Limits) -> Result<Answer<Verification>
             );
         }
     }
-    Ok(Answer { finding: Verification { checked, rule }, title: String::new(), warnings })
+    Ok(Answer::new(Verification { checked, rule }, String::new(), warnings))
 }
 
 impl Verification {

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::record::{FORMAT, Record};
-use super::{Survey, Systems};
+use super::settings::{Survey, Systems};
 use crate::answer::extended;
 use crate::questions::{criterion_fields, outcome_fields, terms_fields};
 use crate::{Algorithm, EdgeOrder, Error, Finding, Obstruction, Reading, Status, file};
@@ -57,7 +57,7 @@ impl Population<'_> {
             &Systems::Family { vertices, labels, edges } => {
                 if let Some(dim) = survey.dim.filter(|dim| dim.checked_add(1) != Some(labels)) {
                     return Err(Error::bad_input(format!(
-                        "graphs with {labels} labels do not have d = {dim}: leave out --dim"
+                        "graphs with {labels} labels do not have d = {dim}: leave out the dimension"
                     )));
                 }
                 let family = Family::new(vertices, labels, edges, &survey.limits.nested(None));
@@ -109,7 +109,7 @@ impl Population<'_> {
         if record.survey == self.subject && record.total == self.len() && record.system == self.name(record.index) {
             return Ok(());
         }
-        Err(format!("{}; choose another --out", record.foreign()))
+        Err(format!("{}; choose another file to write", record.foreign()))
     }
 
     pub(super) fn classify(&self, index: usize) -> (Record, String) {

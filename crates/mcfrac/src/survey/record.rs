@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::Survey;
+use super::settings::Survey;
 
 /// The newest format of survey files.
 pub(super) const FORMAT: u64 = 1;
