@@ -11,8 +11,9 @@ True
 
 from . import _native
 from ._algorithm import Algorithm
-from ._density import Density, Estimate, Statistics
+from ._density import Density, Statistics
 from ._errors import DefinitionError, UndecidedError
+from ._estimate import Estimate
 from ._functions import algorithm, catalogue, graph, load, matrices, merge, parse, rule, survey, transformation, verify
 from ._results import (
     Convergence,

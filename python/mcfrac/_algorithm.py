@@ -3,9 +3,21 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from . import _inputs, _native, _numbers, _points, _symbolic
+from . import _inputs, _native, _numbers, _points, _sage, _symbolic
 from ._density import Density, Statistics
-from ._results import Convergence, Domain, Ergodicity, Guess, Labellings, Lyapunov, Obstruction, Orbit, Picture, Report, Result
+from ._results import (
+    Convergence,
+    Domain,
+    Ergodicity,
+    Guess,
+    Labellings,
+    Lyapunov,
+    Obstruction,
+    Orbit,
+    Picture,
+    Report,
+    Result,
+)
 from ._sweep import Sweep
 
 Method = Literal["auto", "labelling", "first-return", "extension", "domain"]
@@ -69,7 +81,7 @@ class Algorithm:
             lines.append("  on x0 > x1 > ..., sorted again after each step")
         if vertices and not branches:
             lines.append(f"  a graph on {len(vertices)} {'vertex' if len(vertices) == 1 else 'vertices'}")
-        return "\n".join(lines + [f"warning: {own}" for own in found.warnings])
+        return "\n".join(lines + found._remarks())
 
     def show(self, *, matrices: bool = False, timeout: float | None = None) -> Result:
         """The rule and the graph in words; with `matrices`, every edge with its matrix.
@@ -105,8 +117,9 @@ class Algorithm:
         1.195745
         """
         how = (bool(numerical), float(tolerance), _numbers.whole(seed, "the seed", most=2**64 - 1), method)
+        _inputs.unused("a numerical density", method=numerical and method != "auto")
         answer = (
-            self._native.values([], (None, False, *how), timeout)
+            self._native.values([], (None, False, *how), False, timeout)
             if numerical
             else self._native.density(method, timeout)
         )
@@ -136,7 +149,7 @@ class Algorithm:
         """
         how = (None, False, bool(numerical), float(tolerance), _numbers.whole(seed, "the seed", most=2**64 - 1), "auto")
         functions = [means] if isinstance(means, str) else _numbers.in_order(means, "a list of functions")
-        return Statistics(self._native.statistics(how, list(map(_symbolic.value, functions)), timeout))
+        return Statistics(self._native.statistics(how, list(map(_symbolic.value, functions)), timeout), how[3])
 
     def sweep(
         self,
@@ -227,14 +240,17 @@ class Algorithm:
     ) -> Orbit:
         """An exact orbit: 10 steps, or up to its period within 1000 where t is the largest real root of `field`.
 
+        The coordinates may also lie in a number field of Sage, and t is then its generator, as that is embedded.
+
         >>> mcfrac.algorithm("jacobi-perron").orbit("1, t, t^2", field="t^3 - 2").period
         1
         """
-        most = _numbers.whole((10 if field is None else 1000) if steps is None else steps, "steps")
         if self.variables and self.dim == 1 and not isinstance(point, str | tuple | list):
             point = [point]
-        in_field = field is not None and not isinstance(point, str)
-        start = ",".join(map(str, _numbers.in_order(point, "a point"))) if in_field else _points.text(point)
+        point = point if isinstance(point, str) else _numbers.in_order(point, "a point")
+        point, field = _sage.in_field(point, field) or (point, field)
+        most = _numbers.whole((10 if field is None else 1000) if steps is None else steps, "steps")
+        start = ",".join(map(str, point)) if field is not None and not isinstance(point, str) else _points.text(point)
         return Orbit(self._native.orbit(start, None if field is None else str(field), _name(vertex), most, timeout))
 
     def histogram(
@@ -271,6 +287,14 @@ class Algorithm:
 
         >>> mcfrac.algorithm("brun").plot("density").save(folder / "brun.svg")
         """
+        is_exact = subject in ("graph", "cylinders")
+        _inputs.unused(
+            f"a picture of the {subject}",
+            vertex=subject == "graph" and vertex is not None,
+            depth=subject in ("graph", "density") and depth is not None,
+            steps=is_exact and steps is not None,
+            numerical=is_exact and numerical,
+        )
         how = (
             _name(vertex),
             _numbers.optional(depth, "depth", 1, 64),

@@ -1,51 +1,44 @@
 """A density, its values and its integrals."""
 
-import importlib
 import json
+import math
 import warnings
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from . import _expressions, _inputs, _native, _numbers, _points
+from . import _arrays, _expressions, _inputs, _native, _numbers, _points
 from ._errors import DefinitionError, UndecidedError
+from ._estimate import Estimate, judged
 from ._results import Result, paragraphs
 
-if TYPE_CHECKING:
-    from ._algorithm import Algorithm
+
+class Source(Protocol):
+    """What a density needs of its algorithm."""
+
+    _native: _native.Algorithm
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def dim(self) -> int: ...
+    @property
+    def variables(self) -> list[str] | None: ...
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A numerical value with its error; for an array of points, two arrays.
-
-    >>> found = mcfrac.algorithm("gauss").density(numerical=True)(1, 1)
-    >>> round(found.value, 6), found.error < 1e-9
-    (0.721348, True)
-    """
-
-    value: Any
-    error: Any
-    within_tolerance: bool = True
-    """False if the error stayed above the tolerance that was asked for."""
-
-    def __float__(self) -> float:
-        return float(self.value)
-
-    def __repr__(self) -> str:
-        if isinstance(self.value, float):
-            return f"{self.value!r} ± {self.error:.1e} (estimate)"
-        if isinstance(self.value, list):
-            return f"{self.value!r} ± {self.error!r} (estimates)"
-        # NumPy's usual eight digits may be rounded by more than the error.
-        numpy: Any = importlib.import_module("numpy")
-        value = numpy.array2string(self.value, separator=", ", floatmode="unique")
-        error = numpy.array2string(self.error, separator=", ", formatter={"float": "{:.1e}".format})
-        return f"{value} ± {error} (estimates)"
+def _integral(fields: Any, tolerance: float, least: float = 0.0) -> Estimate | None:
+    """Below `least`, the error is measured against that."""
+    if fields is None or fields["estimate"] is None:
+        return None
+    value, error = fields["estimate"], fields["error"]
+    return Estimate(value, error, error <= tolerance * max(abs(value), least))
 
 
-def _estimate(fields: Any) -> Estimate | None:
-    return None if fields is None or fields["estimate"] is None else Estimate(fields["estimate"], fields["error"])
+def _with_error(values: Any, relative: float | None, tolerance: float) -> Any:
+    if relative is None:
+        return values
+    if relative > tolerance:
+        warnings.warn(f"the relative error stayed above {tolerance:g}", RuntimeWarning, stacklevel=3)
+    return judged(values, relative * values, tolerance)
 
 
 class Statistics(Result):
@@ -57,15 +50,15 @@ class Statistics(Result):
 
     _ANSWERED = "estimate"
 
-    def __init__(self, answer: _native.Answer) -> None:
+    def __init__(self, answer: _native.Answer, tolerance: float = math.inf) -> None:
         super().__init__(answer)
         self.finite_mass: bool | None = self._get("finite_mass")
-        self.mass: Estimate | None = _estimate(self._get("mass"))
-        self.entropy: Estimate | None = _estimate(self._get("entropy"))
-        self.first_exponent: Estimate | None = _estimate(self._get("first_exponent"))
-        self.frequencies: list[Estimate | None] = [_estimate(own) for own in self._get("branches") or []]
+        self.mass: Estimate | None = _integral(self._get("mass"), tolerance)
+        self.entropy: Estimate | None = _integral(self._get("entropy"), tolerance)
+        self.first_exponent: Estimate | None = _integral(self._get("first_exponent"), tolerance)
+        self.frequencies: list[Estimate | None] = [_integral(own, tolerance) for own in self._get("branches") or []]
         """That of each branch of a rule, or of each edge that ends a step."""
-        self.means: list[Estimate | None] = [_estimate(own) for own in self._get("means") or []]
+        self.means: list[Estimate | None] = [_integral(own, tolerance, 1.0) for own in self._get("means") or []]
         """In the order in which they were asked for; None for one that diverges or is unknown, as `reason` says."""
 
 
@@ -80,7 +73,7 @@ class Density(Result):
     _PARTS = (*Result._PARTS, "latex", "mathjax", "mathml", "parts", "witness")
 
     def __init__(
-        self, answer: _native.Answer, algorithm: "Algorithm", how: tuple[bool, float, int, str], timeout: float | None
+        self, answer: _native.Answer, algorithm: Source, how: tuple[bool, float, int, str], timeout: float | None
     ) -> None:
         super().__init__(answer)
         self._algorithm, self._how, self._timeout = algorithm, how, timeout
@@ -132,36 +125,45 @@ class Density(Result):
         """The value at a point: a `Fraction` where it is exact, and else an `Estimate`.
 
         An array with a point in each row, or an array for each coordinate, gives a NumPy array of floats, or an
-        `Estimate` of two; a list of points gives a list. The points share the work.
+        `Estimate` of two; a list of points gives a list. The points share the work. In an array a pole is `inf`.
+        Of more than 1,000 points of floats, a formula's values are right to about eleven digits.
 
         >>> h = mcfrac.algorithm("gauss").density()
         >>> h(7, 3), h([(2, 1), (3, 1)])
         (Fraction(1, 70), [Fraction(1, 6), Fraction(1, 12)])
         """
-        points, numerical = _points.read(point, len(self._algorithm.variables or ()) == 1), self._how[0]
-        values, reached = self._values(points.texts, vertex, bool(normalise))
+        one_variable, (numerical, tolerance, _, _) = len(self._algorithm.variables or ()) == 1, self._how
+        how = (None if vertex is None else _inputs.vertex_name(vertex), bool(normalise), *self._how)
+        floats = _arrays.read(point, one_variable)
+        evaluator = floats and self._algorithm._native.evaluator(how, self._timeout)
+        if floats and evaluator and evaluator.width == len(floats.columns):
+            return _with_error(floats.values(evaluator), evaluator.relative_error, tolerance)
+        points = _points.read(point, one_variable)
+        values = self._values(points, how)
         if points.single:
             return values[0]
         if points.array_shape is None and not numerical:
             return values
-        if not numerical and not any(isinstance(own, Estimate) for own in values):
+        if not numerical and not any(isinstance(own, Estimate) and own.value < math.inf for own in values):
             return points.floats(values)
         errors = [own.error if isinstance(own, Estimate) else 0.0 for own in values]
-        return Estimate(points.floats(values), points.floats(errors), reached)
+        return judged(points.floats(values), points.floats(errors), tolerance)
 
-    def _values(self, points: list[str], vertex: Any, normalise: bool) -> tuple[list[Fraction | Estimate], bool]:
-        name = None if vertex is None else _inputs.vertex_name(vertex)
-        found = Result(self._algorithm._native.values(points, (name, normalise, *self._how), self._timeout))
+    def _values(self, points: _points.Points, how: Any) -> list[Fraction | Estimate]:
+        found = Result(self._algorithm._native.values(points.texts, how, points.array_shape is not None, self._timeout))
         if found._get("values") is None:
             raise UndecidedError(found.reason)
-        reached = found._code == 0
-        if not reached:
+        if found._code != 0:
             warnings.warn(found.warnings[-1], RuntimeWarning, stacklevel=3)
-        values = [
-            _numbers.fraction(own["exact"]) if "exact" in own else Estimate(own["estimate"], own["error"], reached)
-            for own in found._get("values")
-        ]
-        return values, reached
+
+        def value(own: Any) -> Fraction | Estimate:
+            if "exact" in own:
+                return _numbers.fraction(own["exact"])
+            if own["estimate"] is None:
+                return Estimate(math.inf, 0.0)
+            return judged(own["estimate"], own["error"], self._how[1])
+
+        return list(map(value, found._get("values")))
 
     def _expression(self, algebra: _expressions.Algebra, vertex: Any) -> Any:
         parts = self._bytes("parts")
@@ -205,7 +207,7 @@ class Density(Result):
             return super().__repr__()
         title = f"{self._algorithm.name}, d = {self._algorithm.dim}"
         head = f"{title}: a numerical density (method: {self.method}); {self.scale}"
-        return "\n".join([head, *(f"warning: {own}" for own in self.warnings)])
+        return "\n".join([head, *self._remarks()])
 
     def _repr_latex_(self) -> str | None:
         return self._text("mathjax")
@@ -215,6 +217,6 @@ class Density(Result):
         if formula is None:
             return None
         mass = [] if self.finite_mass is None else [f"The mass is {'finite' if self.finite_mass else 'infinite'}."]
-        notes = paragraphs(mass + [f"warning: {own}" for own in self.warnings])
+        notes = paragraphs(mass + self._remarks())
         head = paragraphs(repr(self).splitlines()[:1])
         return f'{head}<div class="tex2jax_ignore mathjax_ignore">{formula}</div>{notes}'

@@ -21,7 +21,9 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Pow: operator.pow,
     ast.USub: operator.neg,
     ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
     ast.Lt: operator.lt,
+    ast.LtE: operator.le,
 }
 
 
@@ -83,10 +85,12 @@ def for_sage() -> Algebra:
             "Sum": lambda term, *ranges: reduce(lambda inner, own: formal_sum(inner, *own), ranges, term),
         },
         lambda terms: sum(terms, ring(0)),
-        lambda value, sides: reduce(operator.mul, (step(_excess(side)) for side in sides), value),
+        lambda value, sides: reduce(operator.mul, (_indicator(side, step) for side in sides), value),
     )
 
 
-def _excess(inequality: Any) -> Any:
-    difference = inequality.lhs() - inequality.rhs()
-    return difference if inequality.operator() is operator.gt else -difference
+def _indicator(inequality: Any, step: Callable[[Any], Any]) -> Any:
+    """Sage's step is 1 at 0."""
+    difference, relation = inequality.lhs() - inequality.rhs(), inequality.operator()
+    excess = difference if relation in (operator.gt, operator.ge) else -difference
+    return step(excess) if relation in (operator.ge, operator.le) else 1 - step(-excess)

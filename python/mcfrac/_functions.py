@@ -117,9 +117,11 @@ def graph(edges: Any, *, edge_order: str | None = None) -> Algorithm:
 
 
 def matrices(matrices: Any, *, cone: Any = None) -> Algorithm:
-    """The map that applies the inverse of M on M times the cone, which is the positive one or that of `cone`'s columns.
+    """The map that applies the inverse of M on M times the cone, by default the positive one.
 
-    They are a list or a dict of matrices of lists, NumPy, SymPy or Sage, or a matrix cocycle of slabbe.
+    `cone` is a cone of Sage, or a matrix whose columns are the rays.
+
+    The matrices are a list or a dict of matrices of lists, NumPy, SymPy or Sage, or a matrix cocycle of slabbe.
 
     >>> mcfrac.matrices([[[1, 1], [0, 1]], [[1, 0], [1, 1]]]).density()(7, 3)
     Fraction(1, 21)
@@ -166,6 +168,7 @@ def survey(
     """
     if (folder is None) == (vertices is None) or (vertices is None) != (labels is None):
         raise DefinitionError("give a folder, or else vertices and labels")
+    _inputs.unused("a folder", edges=folder is not None and edges != 2)
     sizes = [_numbers.whole(size or 0, "a size") for size in (vertices, labels, edges)]
     share = [_numbers.whole(own, "a shard") for own in _numbers.in_order(shard, "a shard (i, n)")]
     if len(share) != 2:

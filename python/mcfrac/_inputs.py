@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
+from . import _sage
 from ._errors import DefinitionError
 from ._listing import Listing
 from ._numbers import LARGEST, exact, in_order, listed
@@ -55,6 +56,12 @@ def _columns(rows: Matrix) -> Matrix:
     return [list(column) for column in zip(*rows, strict=False)]
 
 
+def _cone(given: Any) -> Matrix:
+    """The matrix whose columns are the rays."""
+    rays = _sage.rays(given)
+    return matrix(given) if rays is None else _columns(matrix(rays))
+
+
 def _image(step: Matrix, cone: Matrix) -> Matrix:
     return [[sum(map(operator.mul, row, ray)) for row in step] for ray in _columns(cone)]
 
@@ -73,7 +80,10 @@ def _keeps(steps: list[Matrix], cone: Matrix) -> bool:
 
 def loops(given: Any, cone: Any) -> Listing | list[Piece]:
     """A list or a dict of matrices, or a cocycle whose matrices each come with the cone that they map onto."""
-    if hasattr(given, "gens") and hasattr(given, "cone_dict"):
+    is_cocycle = hasattr(given, "gens") and hasattr(given, "cone_dict")
+    if is_cocycle and cone is not None:
+        given = given.gens()
+    elif is_cocycle:
         steps = [(matrix(step), matrix(given.cone(letter))) for letter, step in given.gens().items()]
         if any(sorted(_columns(own)) != sorted(_columns(steps[0][1])) for _, own in steps):
             return [(step, _image(step, own)) for step, own in steps]
@@ -87,7 +97,7 @@ def loops(given: Any, cone: Any) -> Listing | list[Piece]:
         raise DefinitionError("there are no matrices")
     if cone is None:
         return Listing("matrix", list(map(str, members)))
-    return _on_cone(members, matrix(cone))
+    return _on_cone(members, _cone(cone))
 
 
 def _foreign_edges(given: Any) -> tuple[list[Any], list[Any]] | None:
@@ -115,10 +125,17 @@ def _foreign_edges(given: Any) -> tuple[list[Any], list[Any]] | None:
     return list(given), edges
 
 
+def _only_order(asked: str | None, known: str) -> str:
+    if asked is not None and asked.replace(" ", "") != known:
+        raise DefinitionError(f"these edges are in the order {known!r}, and not {asked!r}: leave out edge_order")
+    return known
+
+
 def edges(given: Any, order: str | None) -> tuple[Listing | list[Piece], str | None]:
     """A graph as a definition, with the order of its edges where that is known."""
     vertices, found = _foreign_edges(given) or (None, listed(given, "a graph or a list of edges"))
-    order = order if vertices is None else LABEL_LAST
+    if vertices is not None:
+        order = _only_order(order, LABEL_LAST)
     triples = [edge if type(edge) is tuple else tuple(in_order(edge, "an edge")) for edge in found]
     if not triples:
         raise DefinitionError("the graph has no edges")
@@ -130,6 +147,8 @@ def edges(given: Any, order: str | None) -> tuple[Listing | list[Piece], str | N
     if kinds == {int}:
         return Listing("edge", list(map(str, triples))), order
     label = triples[0][2]
+    if _is_piece(label) or _is_matrix(label) or _is_matrix(triples[0][1]):
+        _only_order(order, "from,label,to" if _is_matrix(triples[0][1]) else LABEL_LAST)
     if _is_piece(label):
         return _pieces(triples), None
     if _is_matrix(label) or _is_matrix(triples[0][1]):
@@ -177,3 +196,9 @@ def branches(given: Any) -> list[Branch]:
     if any(len(own) < 2 for own in parts):
         raise DefinitionError("a branch is (when, then); when may be None")
     return [(_lines(own[0]), [_lines(stage) for stage in own[1:]]) for own in parts]
+
+
+def unused(subject: str, **is_given: bool) -> None:
+    """Arguments that cannot make the answer wrong, and that earlier releases let pass, are pointed out."""
+    for name in filter(is_given.__getitem__, is_given):
+        warnings.warn(f"{subject} has no use for the argument {name}", stacklevel=3)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from . import _sage
 from ._errors import DefinitionError
 
 # Python refuses to convert more than 4,300 digits at once.
@@ -91,7 +92,7 @@ def integer(digits: int | str) -> int:
 
 def fraction(text: int | str) -> Fraction:
     above, _, below = str(text).partition("/")
-    return Fraction(integer(above), integer(below or 1))
+    return _sage.value(Fraction(integer(above), integer(below or 1)))
 
 
 def vectors(rows: Any) -> list[tuple[int, ...]]:

@@ -25,7 +25,7 @@ def text(point: Any) -> str:
     return ",".join(map(_coordinate, coordinates))
 
 
-def _is_array(given: Any) -> bool:
+def is_array(given: Any) -> bool:
     return hasattr(given, "__array__") and not hasattr(given, "is_Matrix") and bool(getattr(given, "shape", ()))
 
 
@@ -38,7 +38,7 @@ def _is_point(member: Any) -> bool:
 def _stacked(coordinates: tuple[Any, ...]) -> Any:
     """One array with a point in each row, from an array or a number for each coordinate."""
     numpy: Any = importlib.import_module("numpy")
-    arrays = [numpy.asarray(own if _is_array(own) else exact(own), dtype=object) for own in coordinates]
+    arrays = [numpy.asarray(own if is_array(own) else exact(own), dtype=object) for own in coordinates]
     try:
         return numpy.stack(numpy.broadcast_arrays(*arrays), axis=-1)
     except ValueError:
@@ -70,7 +70,7 @@ class Points(NamedTuple):
 
 
 def _on_interval(given: Any) -> Points:
-    if _is_array(given):
+    if is_array(given):
         numbers = given.__array__().reshape(-1).tolist()
         return Points(list(map(_coordinate, numbers)), array_shape=tuple(given.shape))
     if not _is_point(given):
@@ -86,13 +86,13 @@ def read(arguments: tuple[Any, ...], one_variable: bool) -> Points:
     if one_variable and len(arguments) == 1 and not isinstance(arguments[0], str):
         return _on_interval(arguments[0])
     if len(arguments) != 1:
-        if not any(map(_is_array, arguments)):
+        if not any(map(is_array, arguments)):
             return Points([text(arguments)], single=True)
         arguments = (_stacked(arguments),)
     given = arguments[0]
     if isinstance(given, str):
         return Points([given], single=True)
-    if _is_array(given) and len(given.shape) > 1:
+    if is_array(given) and len(given.shape) > 1:
         shape = tuple(given.shape[:-1])
         rows = given.__array__().reshape(math.prod(shape), given.shape[-1]).tolist()
         return Points(list(map(text, rows)), array_shape=shape)

@@ -1,6 +1,5 @@
 """The answers. Each prints as the `mcf` command does, and gives that command's JSON."""
 
-import contextlib
 import html
 import json
 import os
@@ -12,14 +11,16 @@ from . import _native, _numbers
 from ._errors import DefinitionError, UndecidedError
 
 Path = str | os.PathLike[str]
+# The most bytes of a picture that a notebook is handed.
+MAX_SHOWN = 10**7
 
 
 class Result:
-    """What every answer has. "Unknown" is an answer too, with its reason.
+    """What every answer has. "Unknown" is an answer too, with its reason. It is false, as "refuted" and "none" are.
 
     >>> found = mcfrac.algorithm("triangle").convergence()
-    >>> found.status, found.warnings
-    ('unknown', [])
+    >>> found.status, found.warnings, bool(found)
+    ('unknown', [], False)
     >>> "not uniformly expanding" in found.reason
     True
     """
@@ -85,8 +86,19 @@ class Result:
         """The proof as JSON, for `mcfrac.verify` and `mcf verify`."""
         return self._text("certificate")
 
+    @property
+    def advice(self) -> list[str]:
+        """What to try next."""
+        return list(self._get("advice") or [])
+
+    def __bool__(self) -> bool:
+        return self._code == 0
+
+    def _remarks(self) -> list[str]:
+        return [f"warning: {own}" for own in self.warnings]
+
     def __repr__(self) -> str:
-        return "\n".join([(self._text("text") or "").rstrip(), *(f"warning: {own}" for own in self.warnings)])
+        return "\n".join([(self._text("text") or "").rstrip(), *self._remarks()])
 
 
 def _as(kind: Any, value: Any) -> Any:
@@ -108,6 +120,9 @@ class Ergodicity(Result):
         self.finite_mass: bool | None = self._get("finite_mass")
         self.non_degenerating: bool | None = self._get("non_degenerating")
         """Whether Fougeron's criterion holds."""
+
+    def __bool__(self) -> bool:
+        return self.ergodic is True
 
     @property
     def status(self) -> str:
@@ -290,10 +305,19 @@ class Picture(Result):
             raise DefinitionError(f"{path}: {self._ENDINGS}")
         _native.write(path, contents)
 
+    def _why_not_shown(self) -> str | None:
+        try:
+            size = len(self.svg)
+        except DefinitionError as error:
+            return str(error)
+        return f"its {size / 1e6:.0f} MB are too large for a notebook; save it as .png" if size > MAX_SHOWN else None
+
+    def __repr__(self) -> str:
+        why = self._why_not_shown() if self._code == 0 else None
+        return super().__repr__() + (f"\nIt is not shown: {why}." if why else "")
+
     def _repr_svg_(self) -> str | None:
-        with contextlib.suppress(DefinitionError, UndecidedError):
-            return self.svg
-        return None
+        return self.svg if self._code == 0 and not self._why_not_shown() else None
 
 
 class Report(Result):
@@ -326,7 +350,8 @@ class Report(Result):
         if self._code != 0:
             return None
         page = self.html.replace("&", "&amp;").replace('"', "&quot;")
-        return f'<iframe sandbox style="width: 100%; height: 60em; border: 0" srcdoc="{page}"></iframe>'
+        style = "width: 100%; height: 60em; border: 0"
+        return f'<iframe sandbox="allow-downloads" style="{style}" srcdoc="{page}"></iframe>'
 
 
 def paragraphs(lines: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import pickle
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -73,3 +74,45 @@ def test_badics_automata_have_badics_densities(automaton):
 def test_slabbes_cocycles_have_their_exponents(name, first):
     found = mcfrac.matrices(getattr(cocycles, name)()).lyapunov(10**7)
     assert abs(found.exponents[0] - first) < 3e-3
+
+
+def test_exact_values_equal_sages():
+    h, exact = mcfrac.algorithm("brun").density(), sage.QQ(1) / 189
+    assert h(7, 3, 2) == exact == h(7, 3, 2) and isinstance(h(7, 3, 2), Fraction) and not h(7, 3, 2) != exact  # noqa: SIM202
+    assert h(7, 3, 2) < 2 * exact and h(7, 3, 2) / h(14, 6, 4) + exact == 8 + exact and sage.QQ(h(7, 3, 2)) == exact
+    assert repr(pickle.loads(pickle.dumps(h(7, 3, 2)))) == "Fraction(1, 189)"
+    estimate = h(7, 3, 2, normalise=True)
+    assert (sage.Integer(2) * estimate).error >= 2 * estimate.error
+
+
+def test_sages_formula_agrees_on_walls():
+    for name, point in [("selmer", [5, 3, 2]), ("nearest-integer", [2, 1]), ("selmer", [2, 1, 1])]:
+        h = mcfrac.algorithm(name).density()
+        assert math.isclose(peers.value(h.sage(), point), float(h(point)), rel_tol=1e-4)
+    h = mcfrac.parse("x -> abs(1/x) - floor(abs(1/x) + 1/5) on [-1/5, 4/5]").density()
+    assert h(Fraction(1, 4)) == sage.QQ(h.sage().subs(x=sage.QQ(1) / 4))
+
+
+def test_sages_cones_are_read_by_their_rays():
+    geometry, rays = importlib.import_module("sage.all__sagemath_polyhedra"), [(1, 0, 0), (1, 1, 0), (1, 1, 1)]
+    brun = [[[1, 1, 0], [0, 1, 0], [0, 0, 1]], [[1, 1, 0], [1, 0, 0], [0, 0, 1]], [[1, 0, 1], [1, 0, 0], [0, 1, 0]]]
+    for cone in (geometry.Cone(rays), geometry.Polyhedron(rays=rays), [[1, 1, 1], [0, 1, 1], [0, 0, 1]]):
+        assert mcfrac.matrices(brun, cone=cone).density()(7, 3, 2) == Fraction(1, 189)
+    with pytest.raises(mcfrac.DefinitionError, match="apex"):
+        mcfrac.matrices(brun, cone=geometry.Polyhedron(vertices=rays))
+    with pytest.raises(mcfrac.DefinitionError):
+        mcfrac.matrices(cocycles.Cassaigne(), cone=geometry.Cone(rays))
+
+
+@pytest.mark.parametrize("near", [0.12, 2.35, 3.53])
+def test_a_number_field_is_read_with_its_embedding(near):
+    x = sage.polygen(sage.QQ)
+    field = sage.NumberField(x**3 - 6 * x**2 + 9 * x - 1, "alpha", embedding=sage.RR(near))
+    root, gauss = sage.RealField(200)(field.gen()), mcfrac.algorithm("gauss")
+    expected = [[own] for own in sage.continued_fraction(max(root, 1 / root))[:5]]
+    for given in (None, field, field.defining_polynomial(), "t^3 - 6*t^2 + 9*t - 1"):
+        assert [own["quotients"] for own in gauss.orbit((1, field.gen()), 5, field=given).digits] == expected
+    with pytest.raises(mcfrac.DefinitionError, match="not in the field"):
+        gauss.orbit((1, field.gen()), field="t^2 - 2")
+    with pytest.raises(mcfrac.DefinitionError, match="not real"):
+        gauss.orbit((1, sage.QuadraticField(-1).gen()))

@@ -10,36 +10,73 @@ CASES = Path(__file__).parents[2] / "crates/mcf-cli/tests/cases"
 GAUSS = [(0, 0, 0), (0, 1, 1), (1, 0, 0), (1, 1, 1)]
 
 
+named = mcfrac.algorithm
+ANY_DIM = 'Piecewise(sorted: true, branches: [(then: ["x0 -= x1"])])'
+FAREY = [[[1, 1], [0, 1]], [[1, 0], [1, 1]]]
+SAGES = CASES / "sage-order.txt"
+
+
+def said(call):
+    try:
+        return str(call())
+    except (mcfrac.DefinitionError, mcfrac.UndecidedError) as error:
+        return str(error)
+
+
 @pytest.mark.parametrize(
-    ("call", "advice"),
+    ("call", "advice", "followed"),
     [
-        (lambda: mcfrac.load(CASES / "sage-order.txt").density(), "choose with edge_order="),
-        (lambda: mcfrac.graph([(0, 0, 0), (0, 0, 1)]).density().json(), "as with edge_order="),
-        (lambda: mcfrac.parse('Piecewise(sorted: true, branches: [(then: ["x0 -= x1"])])'), "pass dim"),
-        (lambda: mcfrac.algorithm("brun").orbit((10, 23, 15, 7)), "pass dim=3"),
-        (lambda: mcfrac.algorithm("brun").density()(7, 3, 2, vertex="z"), "unfold=True"),
-        (lambda: mcfrac.algorithm("gauss").density()(7, 3, vertex="a", normalise=True), "normalise=True"),
-        (lambda: mcfrac.graph(GAUSS).density()(7, 3), "vertex="),
-        (lambda: mcfrac.survey(vertices=2, labels=3, dim=5), "leave out dim"),
-        (lambda: mcfrac.algorithm("jacobi-perron").density(), "plot('density') and lyapunov()"),
-        (lambda: mcfrac.algorithm("jacobi-perron").density()(1, 2, 3), "numerical=True"),
-        (lambda: mcfrac.algorithm("jacobi-perron").statistics().reason, "numerical=True"),
-        (lambda: mcfrac.algorithm("jacobi-perron").orbit("1,t,u", field="t^3 - 2"), "field="),
-        (lambda: mcfrac.algorithm("modified-triangle", 3).density(), "domain(depth=N)"),
-        (lambda: mcfrac.algorithm("brun", 3).density(method="labelling"), "method='auto'"),
-        (lambda: mcfrac.algorithm("brun", 8).density(timeout=0), "a longer timeout"),
-        (lambda: mcfrac.algorithm("brun", 6).density(), ".latex has every term"),
-        (lambda: mcfrac.algorithm("brun", 4).plot("density"), "density(numerical=True)"),
-        (lambda: mcfrac.algorithm("brun", 3, unfold=True).show(), "show(matrices=True)"),
-        (lambda: mcfrac.algorithm("farey").lyapunov(10**5).reason, "ratios=True"),
+        (lambda: mcfrac.load(SAGES), "choose with edge_order=", lambda: mcfrac.load(SAGES, edge_order="from,to,label")),
+        (lambda: mcfrac.parse(ANY_DIM), "pass dim", lambda: mcfrac.parse(ANY_DIM, dim=2)),
+        (lambda: named("brun").orbit((10, 23, 15, 7)), "pass dim=3", lambda: named("brun", 3).orbit((10, 23, 15, 7))),
+        (
+            lambda: named("brun").density()(7, 3, 2, vertex="021"),
+            "unfold=True",
+            lambda: named("brun", unfold=True).density()(7, 3, 2, vertex="021"),
+        ),
+        (
+            lambda: named("gauss").density()(7, 3, vertex="a", normalise=True),
+            "leave out vertex",
+            lambda: named("gauss").density()(7, 3, normalise=True),
+        ),
+        (lambda: mcfrac.graph(GAUSS).density()(7, 3), "vertex=", lambda: mcfrac.graph(GAUSS).density()(7, 3, vertex=0)),
+        (lambda: mcfrac.matrices(FAREY[:1]).density(), "a branch or an edge", lambda: mcfrac.matrices(FAREY).density()),
+        (lambda: named("jacobi-perron").density(), "obstruction()", lambda: named("jacobi-perron").obstruction()),
+        (
+            lambda: named("jacobi-perron").density()(1, 2, 3),
+            "numerical=True",
+            lambda: named("jacobi-perron").density(numerical=True)(1, 2, 3),
+        ),
+        (
+            lambda: named("jacobi-perron").statistics().advice,
+            "numerical=True",
+            lambda: named("jacobi-perron").statistics(numerical=True),
+        ),
+        (
+            lambda: named("poincare").density(numerical=True),
+            "without numerical=True",
+            lambda: named("poincare").density(),
+        ),
+        (
+            lambda: named("modified-triangle", 3).density(),
+            "domain(depth=N)",
+            lambda: named("modified-triangle", 3).domain(depth=1),
+        ),
+        (lambda: named("brun").domain(), "method='domain'", lambda: named("brun").density(method="domain")),
+        (lambda: named("brun", 3).density(method="labelling"), "method='auto'", lambda: named("brun", 3).density()),
+        (lambda: named("brun", 5).density(timeout=0), "a longer timeout", lambda: named("brun", 5).density()),
+        (lambda: named("brun", 6).density(), ".latex has every term", lambda: named("brun", 6).density().latex),
+        (
+            lambda: named("brun", 3, unfold=True).show(),
+            "show(matrices=True)",
+            lambda: named("brun", 3, unfold=True).show(matrices=True),
+        ),
+        (lambda: named("farey").lyapunov(10**5), "ratios=True", lambda: named("farey").lyapunov(10**5, ratios=True)),
     ],
 )
-def test_advice_can_be_followed_in_python(call, advice):
-    try:
-        said = str(call())
-    except (mcfrac.DefinitionError, mcfrac.UndecidedError) as error:
-        said = str(error)
-    assert advice in said and not re.search(r"--[a-z]|mcf [a-z]", said)
+def test_advice_that_is_followed_gives_an_answer(call, advice, followed):
+    assert advice in said(call) and not re.search(r"--[a-z]|mcf [a-z]", said(call))
+    assert followed() and advice not in said(followed)
 
 
 def test_a_name_that_looks_like_a_flag_stays():
