@@ -7,7 +7,8 @@ use mcf_benches::{entry, read, shuffled_file};
 use mcf_core::{Algorithm, Limits};
 use mcf_orbit::Lyapunov;
 
-const GAUSS_RETURNS: &str = r#"WinLose(coordinates: 2, edges: [("a", 0, "a"), ("a", 1, "B"), ("B", 1, "b"), ("B", 0, "A"),
+const GAUSS_RETURNS: &str = r#"WinLose(coordinates: 2, edges: [
+    ("a", 0, "a"), ("a", 1, "B"), ("B", 1, "b"), ("B", 0, "A"),
     ("b", 1, "b"), ("b", 0, "A"), ("A", 0, "a"), ("A", 1, "B")], return_set: ["A", "B"])"#;
 
 /// The best of five runs, in nanoseconds a step.
@@ -99,6 +100,7 @@ fn main() {
     ] {
         row(&format!("{name}, d = {d}"), step(&entry(name, d), 50_000_000));
     }
+    row("Jacobi-Perron as a map", step(&read("(x, y) -> (frac(y/x), frac(1/x)) on [0, 1]^2"), 50_000_000));
     for (name, d) in [("selmer", 2), ("selmer", 3), ("brun", 3)] {
         row(&format!("the win-lose graph of {name}, d = {d}"), step(&read(&shuffled_file(name, d)), 30_000_000));
     }

@@ -17,7 +17,7 @@ pub(crate) fn normalise(x: &mut [f64]) {
 }
 
 /// Rows of doubles of one length. Sums run in a fixed order, so that results are the same on every processor.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Rows {
     width: usize,
     entries: Vec<f64>,

@@ -1,109 +1,10 @@
-//! Compiles a rule, or a graph with one vertex, to a program.
+//! Compiles the branches of any step to a program.
 //!
-//! Every branch is computed and the right one is selected. Zero entries cost nothing and equal values are computed once,
-//! so an elementary update is one instruction for each vector.
+//! Every branch is computed and the right one is selected. Zero entries cost nothing and equal values are computed
+//! once, so an elementary update is one instruction for each vector.
 
-use mcf_core::{EdgeId, Rule, System, VertexId};
-use mcf_exact::vector::to_f64;
-
+use super::branch::Branch;
 use super::program::{Operand, Operation, Program};
-use crate::float::Rows;
-
-/// A branch: x ↦ forward·x and a ↦ dual·a where the tests are positive, then the reductions by `mod`, then the stages.
-struct Branch {
-    tests: Vec<Vec<f64>>,
-    forward: Rows,
-    dual: Rows,
-    reductions: Vec<(usize, Vec<f64>)>,
-    stages: Vec<Vec<Branch>>,
-}
-
-fn of_rule(branch: &mcf_core::Branch, unimodular: bool) -> Branch {
-    let (inverse, volume) = branch.matrix().scaled_inverse().expect("branches are invertible");
-    let determinant = mcf_core::Rational::new(volume.clone(), branch.denominator().pow(inverse.size() as u32));
-    let scale = if unimodular { libm::pow(determinant.to_f64(), 1.0 / inverse.size() as f64) } else { 1.0 };
-    Branch {
-        tests: branch.conditions().iter().map(|condition| to_f64(condition.form.coefficients())).collect(),
-        forward: Rows::over(branch.matrix(), branch.denominator()).scaled(1.0 / scale),
-        dual: Rows::over(
-            &mcf_exact::matrix::from_entries(
-                inverse.size(),
-                mcf_exact::vector::scaled(branch.denominator(), inverse.transpose().entries()),
-            ),
-            &volume,
-        )
-        .scaled(scale),
-        reductions: branch
-            .reductions()
-            .iter()
-            .map(|reduction| (reduction.coordinate, to_f64(reduction.modulus.coefficients())))
-            .collect(),
-        stages: branch
-            .stages()
-            .iter()
-            .map(|stage| stage.iter().map(|case| of_rule(case, unimodular)).collect())
-            .collect(),
-    }
-}
-
-/// Makes a branch act on the coordinates `chart`·x.
-fn conjugate(branch: &mut Branch, chart: &mcf_core::Matrix) {
-    let (inverse, volume) = chart.scaled_inverse().expect("charts are invertible");
-    let size = mcf_core::Int::ONE.shifted(mcf_exact::vector::size(chart.entries()).bits() as i64 - 2);
-    let inverse = mcf_exact::matrix::from_entries(chart.size(), mcf_exact::vector::scaled(&size, inverse.entries()));
-    let [there, there_dual, back, back_dual] =
-        [(chart, &size), (&inverse.transpose(), &volume), (&inverse, &volume), (&chart.transpose(), &size)]
-            .map(|(matrix, below)| Rows::over(matrix, below));
-    branch.tests.iter_mut().for_each(|test| *test = back.combination(test));
-    (branch.forward, branch.dual) = (branch.forward.times(&back), branch.dual.times(&back_dual));
-    let is_linear = |own: &Branch| own.reductions.is_empty();
-    let last = match &mut branch.stages[..] {
-        [] if branch.reductions.is_empty() => std::slice::from_mut(branch),
-        [.., last] if last.iter().all(is_linear) => last,
-        _ => {
-            return branch.stages.push(vec![Branch {
-                tests: Vec::new(),
-                forward: there,
-                dual: there_dual,
-                reductions: Vec::new(),
-                stages: Vec::new(),
-            }]);
-        }
-    };
-    for case in last {
-        (case.forward, case.dual) = (there.times(&case.forward), there_dual.times(&case.dual));
-    }
-}
-
-pub(super) fn rule(rule: &Rule, vectors: usize, unimodular: bool) -> Program {
-    let mut branches: Vec<Branch> = rule.solid_branches().map(|branch| of_rule(branch, unimodular)).collect();
-    if !rule.cone().is_non_negative() {
-        branches.iter_mut().for_each(|branch| conjugate(branch, &super::table::positive_chart(&rule.cone())));
-    }
-    compile(rule.coordinates(), vectors, &branches, rule.hole().is_some(), rule.is_sorted())
-}
-
-/// For a closed component that is the one vertex `vertex`.
-pub(super) fn loops(system: &System, vertex: VertexId, vectors: usize) -> Program {
-    let branch = |&id: &EdgeId| {
-        let (edge, cylinder) = (system.edge(id), system.cylinder(id));
-        let walls = cylinder.facets().iter().filter(|facet| !system.cone(vertex).facets().contains(facet));
-        Branch {
-            tests: walls.map(|wall| to_f64(wall)).collect(),
-            forward: Rows::over(edge.scaled_inverse(), edge.volume()),
-            dual: Rows::of(&edge.matrix().transpose(), 1.0),
-            reductions: Vec::new(),
-            stages: Vec::new(),
-        }
-    };
-    compile(
-        system.coordinates(),
-        vectors,
-        &system.outgoing(vertex).iter().map(branch).collect::<Vec<_>>(),
-        false,
-        false,
-    )
-}
 
 /// Values in the order in which they are computed. Value k has the name `state + k`.
 struct Values {
@@ -226,7 +127,7 @@ fn reads(operation: Operation) -> Vec<usize> {
     }
 }
 
-fn compile(n: usize, vectors: usize, branches: &[Branch], partial: bool, sorted: bool) -> Program {
+pub(super) fn compile(n: usize, vectors: usize, branches: &[Branch], partial: bool, sorted: bool) -> Program {
     let state = n * vectors;
     let mut values = Values { n, state, operations: Vec::new() };
     // The maps are invertible, so no two outputs are one value.

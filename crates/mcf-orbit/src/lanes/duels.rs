@@ -9,7 +9,8 @@ use super::walk::Places;
 
 /// The most coordinates, and the places of a vertex in the table.
 const LABELS: usize = 4;
-/// A state has a bit for each label of its vertex, then one that says whether a step has ended, and then its first place.
+/// A state has a bit for each label of its vertex, then one that says whether a step has ended, and then its first
+/// place.
 const ENDED: u32 = 4;
 const PLACE: u32 = 5;
 

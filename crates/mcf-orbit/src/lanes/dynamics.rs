@@ -4,19 +4,30 @@ use itertools::Itertools;
 use mcf_core::graph::components::total_components;
 use mcf_core::{Algorithm, Cone, Rule, System, Undecided, VertexId};
 
-use super::compile;
+use super::branch::{self, Branch};
+use super::compile::compile;
 use super::duels::Duels;
+use super::fused::Fused;
 use super::program::{Program, Register};
 use super::table::{Leaps, positive_chart};
 use super::walk::{Places, Walk};
 
-/// A graph with one vertex and no more edges than this is compiled like a rule.
+/// A graph with one vertex and no more edges than this is compiled like a rule; with one more, only to a kernel.
 const COMPILED_LOOPS: usize = 3;
 
 enum Engine {
+    Fused(Fused),
     Program(Program),
     Duels(Duels),
     Walk(Walk),
+}
+
+impl Engine {
+    /// A kernel where the step has the shape of one, and else a program.
+    fn of_branches(n: usize, vectors: usize, branches: &[Branch], partial: bool, sorted: bool) -> Engine {
+        Fused::new(n, vectors, branches, partial, sorted)
+            .map_or_else(|| Engine::Program(compile(n, vectors, branches, partial, sorted)), Engine::Fused)
+    }
 }
 
 /// A map that moves a point and `vectors − 1` dual vectors, of which there is at least one.
@@ -52,7 +63,13 @@ impl Dynamics {
             start: (VertexId::new(0), start.image(&positive_chart(&rule.cone())).expect("charts are invertible")),
             steady: true,
             log_volume: if unimodular { Some(0.0) } else { volume.map(|own| -libm::log(own.to_f64())) },
-            engine: Engine::Program(compile::rule(rule, vectors, unimodular)),
+            engine: Engine::of_branches(
+                rule.coordinates(),
+                vectors,
+                &branch::branches(rule, unimodular),
+                rule.hole().is_some(),
+                rule.is_sorted(),
+            ),
         }
     }
 
@@ -72,9 +89,9 @@ impl Dynamics {
             && all_end_steps
             && component.len() == 1
             && cone.is_non_negative()
-            && system.outgoing(vertex).len() <= COMPILED_LOOPS;
+            && system.outgoing(vertex).len() <= COMPILED_LOOPS + usize::from(vectors == 2 && system.coordinates() <= 4);
         let engine = if compiled {
-            Engine::Program(compile::loops(system, vertex, vectors))
+            Engine::of_branches(system.coordinates(), vectors, &branch::loops(system, vertex), false, false)
         } else if (leaps == Leaps::None || (leaps == Leaps::Silent && all_end_steps))
             && let Some(duels) = Duels::new(system)
         {
@@ -119,6 +136,7 @@ impl Dynamics {
         moves: usize,
     ) {
         match &self.engine {
+            Engine::Fused(kernel) => kernel.advance(simd, registers, slots, moves),
             Engine::Program(program) => {
                 for _ in 0..moves {
                     program.run(simd, registers, slots);

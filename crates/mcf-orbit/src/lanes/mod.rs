@@ -1,15 +1,19 @@
 //! A block of independent orbits, one in each SIMD lane.
 //!
 //! Subtraction in doubles is nearly always exact, so an orbit left alone is that of a rational point and runs out of
-//! bits. After each window of moves the point is therefore given fresh random digits below its last place, and scaled up.
-//! That is the orbit of a real number whose digits are drawn when they are first needed.
+//! bits. After each window of moves the point is therefore given fresh random digits below its last place, and scaled
+//! up. That is the orbit of a real number whose digits are drawn when they are first needed.
 
+mod branch;
 mod compile;
 mod duels;
 pub(crate) mod dynamics;
+mod fused;
 pub(crate) mod instruction_set;
+mod lookup;
 mod program;
 mod renormalise;
+mod shapes;
 pub(crate) mod table;
 mod walk;
 
@@ -153,11 +157,50 @@ impl pulp::WithSimd for Run<'_, '_> {
 mod tests {
     use super::*;
 
+    /// Kernels serve two vectors and programs three, and neither the point nor the first dual vector depends on the
+    /// second.
+    #[test]
+    fn a_kernel_makes_the_step_that_a_program_makes() {
+        let rules = include_str!("../../../mcf-cli/tests/cases/random-rules.txt").lines().step_by(2);
+        let read = rules.filter_map(|line| line.parse::<mcf_catalogue::Definition>().ok()?.build(None).ok());
+        let entries =
+            mcf_catalogue::names().flat_map(|name| (1..4).map(move |d| mcf_catalogue::get(name)?.build(Some(d))));
+        let duels = [
+            r#"Piecewise(coordinates: 4, branches: [(when: ["b > d"], then: ["a, b, c, d = d, c, b - d, a"]),
+                (then: ["a, b, c, d = c, d - b, a, b"])])"#,
+            r#"Piecewise(coordinates: 3, branches: [(when: ["z > y"], then: ["x, y, z = y, z - y, x"]),
+                (then: ["y -= z"])])"#,
+        ];
+        let duels = duels.map(|text| text.parse::<mcf_catalogue::Definition>().unwrap().build(None).unwrap());
+        let mut fused = 0;
+        for algorithm in read.chain(entries.flatten()).chain(duels).filter(|own| own.rule().is_some()) {
+            let [kernel, program] = [2, 3].map(|vectors| Dynamics::new(&algorithm, vectors).unwrap());
+            let (mut own, mut other) = (Block::new(&kernel, 1, 0), Block::new(&program, 1, 0));
+            let entries = || itertools::iproduct!(0..2 * kernel.n, 0..LANES);
+            for _ in 0..3 {
+                entries().for_each(|(name, lane)| *other.entry(name, lane) = *own.entry(name, lane));
+                own.step();
+                other.step();
+                for (name, lane) in entries() {
+                    let (a, b) = (*own.entry(name, lane), *other.entry(name, lane));
+                    let is_lost = |block: &Block| block.position(lane).1.any(|entry| entry.is_nan() || entry < 1e-9);
+                    assert!(
+                        (a - b).abs() <= 1e-9 * (1.0 + b.abs()) || (is_lost(&own) && is_lost(&other)),
+                        "{algorithm:?}"
+                    );
+                }
+            }
+            fused += usize::from(kernel.registers() == 2 * kernel.n);
+        }
+        assert!(fused > 100, "{fused}");
+    }
+
     #[test]
     fn the_portable_fallback_gives_the_same_bits() {
-        for (name, vectors) in
-            itertools::iproduct!(["brun", "jacobi-perron", "reverse", "rauzy", "baladi-nogueira-b"], [2, 3])
-        {
+        for (name, vectors) in itertools::iproduct!(
+            ["brun", "cassaigne", "jacobi-perron", "reverse", "rauzy", "baladi-nogueira-b"],
+            [2, 3]
+        ) {
             let algorithm = mcf_catalogue::get(name).unwrap().build(Some(2)).unwrap();
             let dynamics = Dynamics::new(&algorithm, vectors).unwrap();
             let (mut wide, mut plain) = (Block::new(&dynamics, 1, 0), Block::new(&dynamics, 1, 0));

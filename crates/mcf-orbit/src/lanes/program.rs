@@ -127,6 +127,13 @@ impl Program {
     }
 }
 
+/// The floor, up to ties.
+#[inline(always)]
+pub(super) fn floor<S: Simd>(simd: S, value: S::f64s) -> S::f64s {
+    let (lowered, rounder) = (simd.sub_f64s(value, simd.splat_f64s(0.5)), simd.splat_f64s(ROUNDER));
+    simd.sub_f64s(simd.add_f64s(lowered, rounder), rounder)
+}
+
 #[inline(always)]
 fn exchange<S: Simd>(simd: S, wanted: S::m64s, a: &Cell<S::f64s>, b: &Cell<S::f64s>) {
     let (first, second) = (a.get(), b.get());
@@ -158,11 +165,9 @@ fn set<S: Simd>(simd: S, bank: &Bank<S>, target: usize, operation: &Operation) {
         }
         Operation::Remainder(a, b) => {
             let (a, b, quotients) = (bank.get(a), bank.get(b), bank.get(target + 1));
-            let (half, rounder) = (simd.splat_f64s(0.5), simd.splat_f64s(ROUNDER));
             each!(i, {
                 let (value, modulus) = (a[i].get(), b[i].get());
-                let quotient =
-                    simd.sub_f64s(simd.add_f64s(simd.sub_f64s(simd.div_f64s(value, modulus), half), rounder), rounder);
+                let quotient = floor(simd, simd.div_f64s(value, modulus));
                 out[i].set(simd.sub_f64s(value, simd.mul_f64s(quotient, modulus)));
                 quotients[i].set(quotient);
             });
