@@ -6,6 +6,7 @@
 use mcf_core::{Limits, Undecided};
 use rayon::prelude::*;
 
+use super::control::{Choice, Control};
 use super::model::Model;
 use super::walker::{Sink, Walker};
 use crate::float::Random;
@@ -13,10 +14,11 @@ use crate::float::Random;
 /// The edges between two looks at a chain that is on its way back.
 const STRETCH: u64 = 50;
 
-/// Passes kernels on, and notes their nodes.
+/// Passes kernels and choices on, and notes their nodes.
 pub(super) struct Visits<'a, K> {
     pub(super) sink: &'a mut K,
     pub(super) seen: &'a mut [bool],
+    pub(super) control: Option<&'a mut Control>,
 }
 
 impl<K: Sink> Sink for Visits<'_, K> {
@@ -24,6 +26,13 @@ impl<K: Sink> Sink for Visits<'_, K> {
     fn add(&mut self, node: usize, b: &[f64], weight: f64) {
         self.seen[node] = true;
         self.sink.add(node, b, weight);
+    }
+
+    #[inline(always)]
+    fn note(&mut self, node: usize, choice: Choice, b: &[f64], innovation: f64) {
+        if let Some(control) = &mut self.control {
+            control.note(node, choice, b, innovation);
+        }
     }
 }
 
@@ -38,7 +47,8 @@ impl Sink for Home<'_> {
     }
 }
 
-/// The most edges that a chain took to come from a rare node to a `common` one; `None` if one took more than `patience`.
+/// The most edges that a chain took to come from a rare node to a `common` one; `None` if one took more than
+/// `patience`.
 pub(super) fn longest_return(
     model: &Model,
     common: &[bool],

@@ -1,14 +1,16 @@
 //! The dual chain: a smooth estimate of the invariant density of any ergodic Markov system.
 //!
 //! Given the past of an orbit, its point has the density ⟨x, a⟩⁻ⁿ/m(a), where a is the dual vector of the natural
-//! extension. The dual vectors alone are a Markov chain, and the invariant density is the mean of those kernels along it.
-//! Under an infinite measure the ratios of such sums still converge.
+//! extension. The dual vectors alone are a Markov chain, and the invariant density is the mean of those kernels along
+//! it. Under an infinite measure the ratios of such sums still converge.
 
+mod control;
 mod mixing;
 mod model;
 mod tally;
 mod walker;
 
+use control::Control;
 use itertools::Itertools;
 use mcf_core::{Cone, Int, Limits, Point, System, Undecided, VertexId};
 use mcf_exact::triangulation::triangulate;
@@ -30,7 +32,8 @@ const STANDARD_ERRORS: f64 = 3.5;
 const UNSEEN: f64 = 5.0;
 /// The most edges that a chain may need to come back from a rare vertex.
 const PATIENCE: u64 = 100_000;
-const NOT_MIXED: &str = "the runs of the dual chain did not mix: they stay for too long in a part of the graph, so their spread is no measure of the error";
+const NOT_MIXED: &str = "the runs of the dual chain did not mix: they stay for too long in a part of the graph, so \
+                         their spread is no measure of the error";
 /// The edges of each run before it is counted, and in its first round.
 const BURN_IN: u64 = 4_000;
 const FIRST_ROUND: u64 = 30_000;
@@ -38,7 +41,8 @@ const FIRST_ROUND: u64 = 30_000;
 const STRETCH: u64 = 100_000;
 /// With more kernels than this at a node, they are evaluated on a thinned sample.
 const DIRECT_KERNELS: usize = 48;
-/// The edges over all runs for win-lose graphs, without a time limit and with one. Other edges cost three times as much.
+/// The edges over all runs for win-lose graphs, without a time limit and with one. Other edges cost three times as
+/// much.
 const BUDGET: [f64; 2] = [5e8, 4e10];
 
 /// Something whose value under the invariant measure is asked for: a sum of values at points and of masses of cones.
@@ -93,6 +97,7 @@ struct Run<'a> {
     spread: f64,
     /// The nodes that it has met.
     seen: Vec<bool>,
+    control: Option<Control>,
 }
 
 struct Nowhere;
@@ -200,6 +205,8 @@ impl<'a> DualChain<'a> {
             random: Random::new(seeds.bits(), 0),
             spread: 8.0,
             seen: vec![false; model.nodes.len()],
+            control: Control::new(model.nodes.len(), model.system.coordinates(), probes.len() + 2)
+                .filter(|_| most <= DIRECT_KERNELS),
         };
         let mut runs = (0..RUNS).map(start).collect_vec();
         runs.par_iter_mut().for_each(|run| {
@@ -217,8 +224,16 @@ impl<'a> DualChain<'a> {
                 finished.clone()?;
             }
             done += round;
+            let plain = runs.iter().map(|run| totals(&run.tally, &run.walker).collect_vec()).collect_vec();
+            let controls: Option<Vec<&Control>> = runs.iter().map(|run| run.control.as_ref()).collect();
+            let corrected = controls.and_then(|own| control::corrected(&own));
+            let best = |above: usize, below: usize| {
+                let of_sums = |sums: &Vec<Vec<f64>>| Estimate::ratio(sums.iter().map(|own| (own[above], own[below])));
+                let own = of_sums(&plain);
+                corrected.as_ref().map(of_sums).filter(|other| other.error < 0.8 * own.error).unwrap_or(own)
+            };
             let ratio = |&(above, below): &(usize, usize)| {
-                let ratio = Estimate::ratio(runs.iter().map(|run| (run.tally.sums[above], run.tally.sums[below])));
+                let ratio = best(above, below);
                 // A kernel that no run has met is not in their spread. It is at most the peak.
                 let total = |probe: usize| runs.iter().map(|run| run.tally.sums[probe]).sum::<f64>();
                 let unseen = (peaks[above] + ratio.value * peaks[below]) / total(below);
@@ -226,7 +241,7 @@ impl<'a> DualChain<'a> {
             };
             let mut answers = pairs.iter().map(ratio).collect_vec();
             if growth {
-                answers.push(Estimate::ratio(runs.iter().map(|run| (run.walker.growth, run.walker.steps))));
+                answers.push(best(probes.len(), probes.len() + 1));
             }
             if pairs.iter().any(|&(_, below)| runs.iter().all(|run| run.tally.sums[below] == 0.0)) {
                 return Err(Undecided::new(NOT_MIXED));
@@ -273,6 +288,11 @@ impl<'a> DualChain<'a> {
     }
 }
 
+/// The sum for each probe, the growth and the steps.
+fn totals<'a>(tally: &'a Tally, walker: &Walker) -> impl Iterator<Item = f64> + use<'a> {
+    tally.sums.iter().copied().chain([walker.growth, walker.steps])
+}
+
 impl Run<'_> {
     fn advance(
         &mut self,
@@ -286,23 +306,21 @@ impl Run<'_> {
         let boxes = (6.0 * work as f64 / most as f64).clamp(30.0, 30_000.0);
         let mut thinned = Thinned::new(kernels, model.system.coordinates(), boxes * self.spread, &mut self.random);
         let mut finished = Ok(());
-        for start in (0..work).step_by(STRETCH as usize) {
-            finished = limits.advance(STRETCH.min(work - start));
+        let stretch = self.control.as_ref().map_or(STRETCH, Control::length);
+        for length in (0..work).step_by(stretch as usize).map(|start| stretch.min(work - start)) {
+            finished = limits.advance(length);
             if finished.is_err() {
                 break;
             }
+            let (seen, control) = (&mut self.seen[..], self.control.as_mut());
             if most > DIRECT_KERNELS {
-                self.walker.run(
-                    model,
-                    STRETCH.min(work - start),
-                    &mut mixing::Visits { sink: &mut thinned, seen: &mut self.seen },
-                )
+                self.walker.run(model, length, &mut mixing::Visits { sink: &mut thinned, seen, control });
             } else {
-                self.walker.run(
-                    model,
-                    STRETCH.min(work - start),
-                    &mut mixing::Visits { sink: &mut self.tally, seen: &mut self.seen },
-                )
+                self.walker.run(model, length, &mut mixing::Visits { sink: &mut self.tally, seen, control });
+            }
+            if let Some(control) = &mut self.control {
+                self.tally.finish();
+                control.close(totals(&self.tally, &self.walker));
             }
         }
         let poured = thinned.pour(&mut self.tally);

@@ -35,7 +35,8 @@ impl Shape {
     fn new(cone: &Cone) -> Result<Shape, Undecided> {
         let too_large = || {
             Undecided::new(format!(
-                "a cone has more than {MAX_RAYS} rays or {MAX_SIMPLICES} simplices, which are the limits of the dual chain"
+                "a cone has more than {MAX_RAYS} rays or {MAX_SIMPLICES} simplices, which are the limits of the dual \
+                 chain"
             ))
         };
         let pulling = Some(cone)
@@ -180,7 +181,8 @@ impl<'a> Model<'a> {
         Ok(Model { system, component, nodes })
     }
 
-    /// The closed walk along `path` from `node`, or the least power of it whose matrix is a multiple of I + N with N nilpotent.
+    /// The closed walk along `path` from `node`, or the least power of it whose matrix is a multiple of I + N with N
+    /// nilpotent.
     pub(super) fn neutral_cycle(&self, node: usize, path: &[(usize, usize)]) -> Option<Cycle> {
         let turn =
             self.system.path_matrix(&path.iter().map(|&(node, arrow)| self.nodes[node].arrows[arrow].id).collect_vec());

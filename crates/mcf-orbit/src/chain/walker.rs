@@ -1,19 +1,20 @@
 //! One run of the dual chain.
 //!
 //! An edge is taken with the probability |det M|·m(Mᵀa)/m(a), where m(a) is the mass of the kernel ⟨x, a⟩⁻ⁿ. Along a
-//! neutral cycle these telescope: the stay lasts k turns or more with the probability m(aₖ)/m(a). So its length is drawn
-//! in one move. What it adds to the density is in the mean Σ ⟨x, aₖ⟩⁻ⁿ / m(a), of which one term is drawn.
+//! neutral cycle these telescope: the stay lasts k turns or more with the probability m(aₖ)/m(a). So its length is
+//! drawn in one move. What it adds to the density is in the mean Σ ⟨x, aₖ⟩⁻ⁿ / m(a), of which one term is drawn.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::control::Choice;
 use super::model::{Cycle, FAN, Fan, Model, Node, value};
 use crate::float::Random;
 use crate::lanes::instruction_set::dispatch;
 
 /// An edge with at least this probability may be a part of a stay.
-const LIKELY: f64 = 0.9;
+const LIKELY: f64 = 0.97;
 /// After this many such edges in a row, the chain looks for their cycle.
 const PATIENCE: usize = 6;
 /// The most edges of a cycle, and the most cycles that are remembered.
@@ -26,6 +27,10 @@ const MAX_TURNS: f64 = 1e15;
 pub(super) trait Sink {
     /// Adds `weight`·⟨x, a⟩⁻ⁿ to the density at a node.
     fn add(&mut self, node: usize, b: &[f64], weight: f64);
+
+    /// Hears of a random choice that was made from b, by a number whose mean is 0.
+    #[inline(always)]
+    fn note(&mut self, _node: usize, _: Choice, _b: &[f64], _innovation: f64) {}
 }
 
 pub(super) struct Walker {
@@ -50,9 +55,19 @@ fn apply(rows: &[Vec<(usize, f64)>], b: &[f64], image: &mut Vec<f64>) {
     image.extend(rows.iter().map(|row| value(row, b)));
 }
 
-/// Draws an edge of a fan and takes it. Returns its position, whether it was likely, and the weight of the old kernel.
+/// An edge that was drawn.
+struct Drawn {
+    position: usize,
+    is_likely: bool,
+    /// The weight of the kernel before it.
+    weight: f64,
+    /// Whether it is the first edge, less the probability of that.
+    innovation: f64,
+}
+
+/// Draws an edge of a fan and takes it.
 #[inline(always)]
-fn through_fan<const N: usize>(fan: &Fan, b: &mut [f64; N], uniform: f64) -> (usize, bool, f64) {
+fn through_fan<const N: usize>(fan: &Fan, b: &mut [f64; N], uniform: f64) -> Drawn {
     let (mut images, mut products, entries) = ([[0.0; FAN]; N], [1.0; FAN], &fan.entries[..N * N]);
     for (image, row) in images.iter_mut().zip(entries.chunks_exact(N)) {
         for (entry, value) in row.iter().zip(*b) {
@@ -71,23 +86,30 @@ fn through_fan<const N: usize>(fan: &Fan, b: &mut [f64; N], uniform: f64) -> (us
     let ends = [masses[0], first, first + masses[2], half, half + masses[4], half + third, half + (third + masses[6])];
     let chosen = ends.iter().filter(|&&end| end < uniform * total).count() % FAN;
     *b = std::array::from_fn(|row| images[row][chosen]);
-    (chosen, masses[chosen] >= LIKELY * total, 1.0 / total)
+    let (weight, is_first) = (1.0 / total, f64::from(u8::from(chosen == 0)));
+    Drawn {
+        position: chosen,
+        is_likely: masses[chosen] >= LIKELY * total,
+        weight,
+        innovation: is_first - masses[0] * weight,
+    }
 }
 
 /// The same at a win-lose vertex.
 #[inline(always)]
-fn through_duel<const N: usize>(node: &Node, b: &mut [f64; N], uniform: f64) -> (usize, bool, f64) {
+fn through_duel<const N: usize>(node: &Node, b: &mut [f64; N], uniform: f64) -> Drawn {
     let (weight, total) = (b.iter().product(), node.labels.iter().map(|&label| b[label % N]).sum::<f64>());
     let (mut left, mut chosen) = (uniform * total, 0);
     for &label in &node.labels[..node.labels.len() - 1] {
         left -= b[label % N];
         chosen += usize::from(left > 0.0);
     }
+    let innovation = f64::from(u8::from(chosen == 0)) - b[node.labels[0] % N] / total;
     let own = std::mem::replace(&mut b[node.labels[chosen] % N], total);
     if let Some(word) = &node.arrows[chosen].word {
         *b = std::array::from_fn(|i| b[word[i] % N]);
     }
-    (chosen, own >= LIKELY * total, weight)
+    Drawn { position: chosen, is_likely: own >= LIKELY * total, weight, innovation }
 }
 
 struct Stretch<'a, K> {
@@ -171,14 +193,15 @@ impl Walker {
         let (mut b, mut done, mut steps): ([f64; N], _, _) = (std::array::from_fn(|i| self.b[i]), 0, 0_u32);
         while done < most && self.streak < PATIENCE {
             let (node, before) = (&model.nodes[self.node], b);
-            let (chosen, likely, weight) = match &node.fan {
+            let drawn = match &node.fan {
                 Some(fan) => through_fan(fan, &mut b, self.random.uniform()),
                 None if node.labels.is_empty() => break,
                 None => through_duel(node, &mut b, self.random.uniform()),
             };
-            sink.add(self.node, &before, weight);
-            let (arrow, size) = (&node.arrows[chosen], b.iter().sum::<f64>());
-            (self.node, self.streak) = (arrow.target, (self.streak + 1) * usize::from(likely));
+            sink.add(self.node, &before, drawn.weight);
+            sink.note(self.node, Choice::Edge, &before, drawn.innovation);
+            let (arrow, size) = (&node.arrows[drawn.position], b.iter().sum::<f64>());
+            (self.node, self.streak) = (arrow.target, (self.streak + 1) * usize::from(drawn.is_likely));
             (done, steps) = (done + 1, steps + u32::from(arrow.ends_step));
             if !(1e-12..1e12).contains(&size) {
                 self.growth += libm::log(size);
@@ -231,6 +254,12 @@ impl Walker {
                 left -= self.b[label];
                 chosen += usize::from(left > 0.0);
             }
+            sink.note(
+                self.node,
+                Choice::Edge,
+                &self.b,
+                f64::from(u8::from(chosen == 0)) - self.b[node.labels[0]] / total,
+            );
             let (loser, own) = (node.labels[chosen], self.b[node.labels[chosen]]);
             self.b[loser] = total;
             if let Some(word) = &node.arrows[chosen].word {
@@ -299,7 +328,11 @@ impl Walker {
         }
         let (mass, scales) = (shape.mass(b), [slow.max(1.0), fast.max(1.0)]);
 
-        let drawn = (scales[(self.random.bits() & 1) as usize] * (1.0 / self.random.uniform() - 1.0)).floor();
+        let [for_term, for_turns] = [self.random.uniform(), self.random.uniform()];
+        sink.note(self.node, Choice::Term, b, for_term - 0.5);
+        sink.note(self.node, Choice::Turns, b, for_turns - 0.5);
+        sink.note(self.node, Choice::LongTurns, b, libm::log(for_turns) + 1.0);
+        let drawn = (scales[(self.random.bits() & 1) as usize] * (1.0 / for_term - 1.0)).floor();
         let chance: f64 = scales.iter().map(|scale| 0.5 * scale / ((scale + drawn) * (scale + drawn + 1.0))).sum();
         after(drawn, here);
         for &(node, position) in &cycle.path {
@@ -312,7 +345,7 @@ impl Walker {
             after(turns, here);
             mass / shape.mass(here)
         };
-        let turns = last_below(1.0 / self.random.uniform(), scales[1], &mut inverse_survival);
+        let turns = last_below(1.0 / for_turns, scales[1], &mut inverse_survival);
         let steps = cycle.path.iter().filter(|&&(node, position)| model.nodes[node].arrows[position].ends_step).count();
         if steps > 0 && !self.lingers && fast < 1e6 {
             self.lingers = inverse_survival(2e12) < 3.0 * inverse_survival(1e12);
