@@ -1,16 +1,17 @@
 //! The chain that carries its cone: a density for a rule that need not be Markov, in any dimension, with no bins.
 //!
-//! Given its past, a point has the density ⟨x, a⟩⁻ⁿ/m on the image K of that past's cylinder. On the section ⟨x, a⟩ = 1 that
-//! is the uniform law. So the chain draws a point there, cuts K by the walls of the step which that point takes, and maps
-//! K and a on. No point is kept from one step to the next, so none runs out of bits. The mean of those densities is that of
-//! the measure which orbits follow, if they follow one; nothing here proves it.
+//! Given its past, a point has the density ⟨x, a⟩⁻ⁿ/m on the image K of that past's cylinder. On the section ⟨x, a⟩ = 1
+//! that is the uniform law. So the chain draws a point there, cuts K by the walls of the step which that point takes,
+//! and maps K and a on. No point is kept from one step to the next, so none runs out of bits. The mean of those
+//! densities is that of the measure which orbits follow, if they follow one; nothing here proves it.
 
+mod preimages;
 mod shape;
 mod step;
 
 use itertools::Itertools;
-use mcf_core::{Limits, Point, Rational, Rule, Undecided};
-use mcf_exact::vector::to_f64;
+use mcf_core::{Cone, Int, Limits, Point, Rational, Rule, Undecided};
+use mcf_exact::vector::{self, to_f64};
 use rayon::prelude::*;
 
 use crate::float::Random;
@@ -28,6 +29,8 @@ const FIRST_ROUND: u64 = 4_000;
 const BUDGET: [f64; 2] = [1.2e8, 2e10];
 /// The points that are evaluated side by side.
 const LANES: usize = 8;
+/// The most preimages of all the points together.
+const MAX_TERMS: usize = 96;
 
 /// The settings of the chain.
 ///
@@ -66,6 +69,8 @@ struct Chain<const N: usize, S> {
     height: [f64; N],
     /// The coordinates of each group of points.
     points: Vec<[[f64; LANES]; N]>,
+    /// For each value that was asked for, the places of its points and their factors.
+    terms: Vec<Vec<(usize, f64)>>,
     /// Many points are evaluated only at one step in this many.
     stride: u64,
     /// The steps after a start that are not counted, and those after which the chain starts again.
@@ -140,8 +145,8 @@ impl<'a> CarriedCone<'a> {
         CarriedCone { rule, tolerance, seed, quorum: 1.0, effort: 1.0, horizon: None }
     }
 
-    /// For a map that shrinks a direction, and with it the cones. The chain starts again from the whole cone after so many
-    /// steps, and counts their second half. The gap to a chain with half that horizon is added to the error.
+    /// For a map that shrinks a direction, and with it the cones. The chain starts again from the whole cone after so
+    /// many steps, and counts their second half. The gap to a chain with half that horizon is added to the error.
     #[must_use]
     pub fn forgetting_after(self, horizon: u64) -> CarriedCone<'a> {
         CarriedCone { horizon: Some(horizon.max(8)), ..self }
@@ -153,8 +158,9 @@ impl<'a> CarriedCone<'a> {
         CarriedCone { quorum: 0.9, effort: 0.3, ..self }
     }
 
-    /// The density of mass 1 at points of the rule's cone. On a wall, the side towards the middle of that cone counts. The
-    /// error is 3.5 standard errors of 64 runs. A time limit allows them to go on for longer than they otherwise would.
+    /// The density of mass 1 at points of the rule's cone. On a wall, the side towards the middle of that cone counts.
+    /// The error is 3.5 standard errors of 64 runs. A time limit allows them to go on for longer than they otherwise
+    /// would.
     ///
     /// # Errors
     /// For d > 5, if the runs keep apart, and if the cones shrink until doubles lose them.
@@ -188,22 +194,23 @@ impl<'a> CarriedCone<'a> {
 
     fn chain<const N: usize, S: Shape<N>>(&self, points: &[Point]) -> Chain<N, S> {
         let cone = self.rule.cone();
-        let (height, centre) = (array(&to_f64(&cone.dual().centre())), array::<N>(&to_f64(&cone.centre())));
-        let nudged = |point: &Point| -> [f64; N] {
-            let x = array(&point.coordinates().iter().map(Rational::to_f64).collect_vec());
-            let share = 1e-8 * dot(&height, &x) / dot(&height, &centre);
-            let size = centre.iter().fold(0.0, |size: f64, entry| size.max(entry.abs()));
-            std::array::from_fn(|i| x[i] + share * (centre[i] + size * 0.03_f64.powi(i as i32 + 1)))
+        let (height, mut all) = (array(&to_f64(&cone.dual().centre())), Vec::new());
+        let mut terms_of = |point: &Point| {
+            let own = preimages::terms(self.rule, &nudged(&cone, point), MAX_TERMS / points.len());
+            all.extend(own.iter().map(|term| array(&term.0)));
+            (all.len() - own.len()..).zip(own.iter().map(|term| term.1)).collect_vec()
         };
+        let terms = points.iter().map(&mut terms_of).collect_vec();
         let group =
             |points: &[[f64; N]]| std::array::from_fn(|i| std::array::from_fn(|lane| points[lane % points.len()][i]));
-        let groups = points.iter().map(nudged).collect_vec().chunks(LANES).map(group).collect_vec();
+        let groups = all.chunks(LANES).map(group).collect_vec();
         Chain {
             steps: Steps::new(self.rule),
             whole: S::of(&cone),
             height,
             stride: (groups.len() as u64 / 8).clamp(1, 15) | 1,
             points: groups,
+            terms,
             span: self.horizon.map_or([BURN_IN, u64::MAX], |horizon| [horizon / 2, horizon]),
         }
     }
@@ -246,7 +253,7 @@ impl<'a> CarriedCone<'a> {
             if runs.iter().map(|run| run.restarts).sum::<u64>() > 2 + done * RUNS as u64 / (100 * chain.span[0]) {
                 return Err(NoEstimate::Thin);
             }
-            let values = estimates(chain, &runs, points.len());
+            let values = estimates(chain, &runs);
             let excess = |own: &Estimate| if own.value > 0.0 { own.error / (self.tolerance * own.value) } else { 0.0 };
             let excesses = values.iter().map(excess).sorted_by(f64::total_cmp).collect_vec();
             let excess = excesses
@@ -270,17 +277,34 @@ impl<'a> CarriedCone<'a> {
     }
 }
 
-fn estimates<const N: usize, S: Shape<N>>(chain: &Chain<N, S>, runs: &[Run<N, S>], count: usize) -> Vec<Estimate> {
+/// The point, moved by 10⁻⁸ towards the middle of the cone, and by less along each axis in turn.
+fn nudged(cone: &Cone, point: &Point) -> Point {
+    let ((x, below), centre) = (vector::clear_denominators(point.coordinates()), cone.centre());
+    let (height, size) = (cone.dual().centre(), centre.iter().map(Int::abs).max().unwrap_or(Int::ONE));
+    let share =
+        Rational::new(vector::dot(&height, &x), &(&vector::dot(&height, &centre) * &below) * &Int::from(100_000_000));
+    let moved = |((entry, middle), power): ((&Rational, Int), u32)| {
+        entry + &(&share * &(&Rational::from(middle) + &Rational::new(size.clone(), Int::from(33).pow(power))))
+    };
+    point.coordinates().iter().zip(centre).zip(1..).map(moved).collect_vec().into()
+}
+
+fn estimates<const N: usize, S: Shape<N>>(chain: &Chain<N, S>, runs: &[Run<N, S>]) -> Vec<Estimate> {
     let (mut whole, total) = (chain.start(), runs.iter().map(|run| run.count).sum::<f64>());
     let uniform = (1..N).product::<usize>() as f64 / whole.cone.sample(&mut || 0.5).0;
-    let estimate = |k: usize| {
-        let found = Estimate::ratio(runs.iter().map(|run| (run.sums[k / LANES][k % LANES], run.count)));
+    let estimate = |terms: &Vec<(usize, f64)>| {
+        let sum =
+            |run: &Run<N, S>| terms.iter().fold(0.0, |sum, (k, factor)| sum + factor * run.sums[k / LANES][k % LANES]);
+        let found = Estimate::ratio(runs.iter().map(|run| (sum(run), run.count)));
         // Cones that no run has met are not in the spread. The nudge is in the error too.
-        let x = std::array::from_fn(|i| chain.points[k / LANES][i][k % LANES]);
-        let unseen = 20.0 * uniform / dot(&whole.dual, &x).powi(N as i32) / total;
+        let unseen = |(k, factor): &(usize, f64)| {
+            let x = std::array::from_fn(|i| chain.points[k / LANES][i][k % LANES]);
+            20.0 * factor * uniform / dot(&whole.dual, &x).powi(N as i32) / total
+        };
+        let unseen: f64 = terms.iter().map(unseen).sum();
         Estimate::new(found.value, STANDARD_ERRORS * found.error + unseen + 1e-6 * found.value)
     };
-    (0..count).map(estimate).collect()
+    chain.terms.iter().map(estimate).collect()
 }
 
 /// Whether the place of a run in its last round follows from that in its first.
