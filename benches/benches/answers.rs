@@ -68,6 +68,13 @@ fn numerical() {
             values(&named(name, d), std::slice::from_ref(&point), &how)
         });
     }
+    for (name, point) in [("modified-triangle", "10,3,2,1"), ("jacobi-perron", "2,3,5,7,11")] {
+        let (point, how): (Point, _) = (point.parse().expect("it is a point"), Evaluation::new().numerical());
+        let d = point.coordinates().len() - 1;
+        measure(&format!("a value of {name}, d = {d}, at {point}, to 1e-4"), || {
+            values(&named(name, d), std::slice::from_ref(&point), &how)
+        });
+    }
     for (d, tolerance) in [(1, 1e-12), (2, 1e-4)] {
         let how = Evaluation::new().at_vertex("0").tolerance(tolerance);
         measure(&format!("a value of a language, d = {d}, to {tolerance:e}"), || {

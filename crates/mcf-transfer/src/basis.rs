@@ -90,22 +90,22 @@ impl Basis {
     /// Puts `factor` times each function at `weights`, which add up to 1, into `values`.
     #[inline]
     pub(crate) fn values(&self, weights: &[f64], factor: f64, values: &mut Vec<f64>, spare: &mut Vec<f64>) {
-        let (mut sum, side) = (weights[0], self.degree + 1);
-        let mut row = [0.0; 32];
-        values.clear();
-        values.push(factor);
+        let mut sum = weights[0];
+        values.resize(self.len(), 0.0);
+        spare.resize(self.len(), 0.0);
+        values[0] = factor;
         for (level, weight) in weights.iter().enumerate().skip(1) {
             let (difference, total) = (weight - sum, weight + sum);
             std::mem::swap(values, spare);
-            values.clear();
+            let mut filled = 0;
             for (&earlier, &used) in spare.iter().zip(&self.degrees[level - 1]) {
                 let (mut older, mut last) = (0.0, earlier);
-                row[0] = earlier;
-                for (slot, [a, b, c]) in row[1..].iter_mut().zip(self.coefficients(level, used)) {
+                values[filled] = earlier;
+                for (slot, [a, b, c]) in values[filled + 1..].iter_mut().zip(self.coefficients(level, used)) {
                     (older, last) = (last, (a * difference + b * total) * last - c * total * total * older);
                     *slot = last;
                 }
-                values.extend_from_slice(&row[..side - used]);
+                filled += self.degree + 1 - used;
             }
             sum = total;
         }

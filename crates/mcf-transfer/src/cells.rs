@@ -36,6 +36,12 @@ impl Cell {
         Cell { node, rays, corners, weights, chart: chart.to_vec(), scale: 1.0 }
     }
 
+    /// The determinant of the corners, in absolute value.
+    pub(crate) fn volume(&self) -> f64 {
+        let n = self.corners.len();
+        nalgebra::DMatrix::from_fn(n, n, |i, j| self.corners[i][j]).determinant().abs()
+    }
+
     /// The least weight of `x`, which is negative outside.
     pub(crate) fn depth(&self, x: &[f64]) -> f64 {
         self.weights.iter().map(|form| dot(form, x)).fold(f64::MAX, f64::min)
@@ -65,8 +71,8 @@ impl Cell {
     }
 }
 
-/// Fits each sum along a cycle with d = 1 to the cells that it crosses. Its poles lie between that of the far end of the
-/// interval, and that of the short cell at the neutral end.
+/// Fits each sum along a cycle with d = 1 to the cells that it crosses. Its poles lie between that of the far end of
+/// the interval, and that of the short cell at the neutral end.
 pub(crate) fn spread_sums(system: &System, component: &[VertexId], cells: &[Cell], operator: &mut Operator) {
     for (stay, &vertex) in operator.nodes.iter_mut().zip(component) {
         let Some(shear) = &stay.shear else { continue };

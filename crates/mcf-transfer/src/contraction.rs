@@ -133,7 +133,8 @@ fn search(
     };
     let too_large = || {
         Undecided::new(format!(
-            "the least θ is estimated at {least}, but a form of a high enough degree has more than {MAX_UNKNOWNS} coefficients, or the steps are too many"
+            "the least θ is estimated at {least}, but a form of a high enough degree has more than {MAX_UNKNOWNS} \
+             coefficients, or the steps are too many"
         ))
     };
     let mut tried = Vec::new();

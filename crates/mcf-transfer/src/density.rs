@@ -10,12 +10,11 @@ use mcf_core::graph::passages::gate_vertices;
 use mcf_core::{Limits, System, Undecided, VertexId};
 use mcf_exact::vector::{self, Vector};
 use mcf_orbit::Estimate;
-use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use crate::cells::{self, Cell};
 use crate::operator::{Linear, Operator};
-use crate::solution::{Room, Solution, point};
+use crate::solution::{Room, SHARPENED, Solution, point};
 use crate::sum_rule::SumRule;
 
 /// The degree and the level of the sum rule of the two solutions for d = 1.
@@ -25,6 +24,8 @@ const SETTLED: f64 = 3e-14;
 const MAX_CELLS: usize = 3_000;
 /// The most values of functions of the basis that one solution may add up.
 const MAX_WORK: f64 = 1.5e11;
+/// About the most entries of its matrix, in which a cell reads a few others.
+const MAX_ENTRIES: f64 = 1e8;
 /// What rounding leaves of the error.
 const ROUNDING: f64 = 1.5e-13;
 
@@ -37,7 +38,9 @@ pub struct PolynomialDensity {
     coarse: Solution,
     /// The factor that brings the coarse solution to the scale of the fine one.
     factor: f64,
+    /// The largest relative errors of a value at an exact point, and of a plain one.
     error: f64,
+    plain_error: f64,
     features: OnceLock<Vec<Vec<Vector>>>,
     /// For each vertex of the component, its parts: a node of the solutions, and the matrix of the way from there.
     parts: Vec<Vec<Part>>,
@@ -90,8 +93,8 @@ impl PolynomialDensity {
         Ok(PolynomialDensity { component: component.to_vec(), parts, ..of_jumps })
     }
 
-    /// For a density [by jumps](PolynomialDensity::by_jumps) of finite mean length, its mass at the ends of steps. That is the
-    /// integral of the length of a jump (Kac), which has no pole where the jump ends.
+    /// For a density [by jumps](PolynomialDensity::by_jumps) of finite mean length, its mass at the ends of steps. That
+    /// is the integral of the length of a jump (Kac), which has no pole where the jump ends.
     ///
     /// # Errors
     /// At the time limit.
@@ -111,13 +114,20 @@ impl PolynomialDensity {
                 limits.advance(1)?;
                 let values: Vec<f64> =
                     rule.par_iter().map(|(weights, own)| own * value(cell.node, &point(cell, weights))).collect();
-                Ok(DMatrix::from_fn(n, n, |i, j| cell.corners[i][j]).determinant().abs() * values.iter().sum::<f64>())
+                Ok(cell.volume() * values.iter().sum::<f64>())
             };
             solution.cells.iter().map(of_cell).sum::<Result<f64, Undecided>>()
         };
         let order = solution.basis.degree / 2 + 3;
         let (fine, coarse) = (integral(order + 1)?, integral(order)?);
         Ok(Estimate::new(fine, (fine - coarse).abs() + self.error * fine))
+    }
+
+    /// The mass of the whole cone of a vertex, if the density is a polynomial on each of its cells.
+    pub fn mass_of_gate(&self, vertex: VertexId) -> Option<Estimate> {
+        let &[(node, None)] = self.parts(vertex) else { return None };
+        let is_gate = self.fine.operator.nodes[node].is_base;
+        is_gate.then(|| self.with_error(self.error, [self.fine.mass(node), self.coarse.mass(node)]))
     }
 
     fn parts(&self, vertex: VertexId) -> &[Part] {
@@ -134,25 +144,29 @@ impl PolynomialDensity {
         self.parts(vertex).iter().map(value).fold(0.0, |sum, own| sum + own)
     }
 
-    fn with_error(&self, [value, coarse]: [f64; 2]) -> Estimate {
-        Estimate::new(value, (value - self.factor * coarse).abs()).at_least(self.error * value.abs())
+    fn with_error(&self, error: f64, [value, coarse]: [f64; 2]) -> Estimate {
+        Estimate::new(value, (value - self.factor * coarse).abs()).at_least(error * value.abs())
     }
 
     fn of(component: &[VertexId], coarse: Solution, fine: Solution) -> Result<PolynomialDensity, Undecided> {
-        let (mut ratios, room) = (Vec::new(), &mut Room::default());
-        for (index, cell) in fine.cells.iter().enumerate() {
-            ratios.extend(
-                fine.basis
-                    .nodes
-                    .iter()
-                    .map(|node| point(cell, node))
-                    .map(|x| fine.polynomial(index, &x, room) / coarse.polynomial(index, &x, room)),
-            );
-        }
-        let (least, most) = ratios.iter().copied().minmax().into_option().unwrap_or_default();
-        let (factor, error) = ((least + most) / 2.0, (most - least) / (most + least));
-        if !(ratios.iter().all(|ratio| *ratio > 0.0) && error < 0.1) {
-            return Err(Undecided::new("the polynomials did not settle"));
+        let nodes = (0..fine.cells.len()).cartesian_product(&fine.basis.nodes);
+        let nodes = nodes.map(|(cell, node)| (cell, point(&fine.cells[cell], node))).collect_vec();
+        let plain = |room: &mut Room, (cell, x): &(usize, Vec<f64>)| {
+            fine.polynomial(*cell, x, room) / coarse.polynomial(*cell, x, room)
+        };
+        let (mut factor, plain_error) =
+            middle(nodes.par_iter().with_min_len(256).map_init(Room::default, plain).collect())?;
+        let mut error = plain_error;
+        if fine.operator.n >= SHARPENED {
+            // At its own nodes a solution is its image. The nodes near the corners have the largest gaps.
+            let is_tested = |(index, _): &(usize, _)| {
+                index % 16 == 0 || fine.basis.nodes[index % fine.basis.len()].iter().any(|weight| *weight > 0.99)
+            };
+            let sharp = |room: &mut Room, (_, (cell, x)): (usize, &(usize, Vec<f64>))| {
+                fine.polynomial(*cell, x, room) / coarse.image(fine.cells[*cell].node, x)
+            };
+            (factor, error) =
+                middle(nodes.par_iter().enumerate().filter(is_tested).map_init(Room::default, sharp).collect())?;
         }
         Ok(PolynomialDensity {
             component: component.to_vec(),
@@ -160,12 +174,18 @@ impl PolynomialDensity {
             coarse,
             factor,
             error: error + ROUNDING,
+            plain_error: plain_error + ROUNDING,
             features: OnceLock::new(),
             parts: (0..component.len()).map(|node| vec![(node, None)]).collect(),
         })
     }
 
-    /// The largest relative error of a value that was seen.
+    /// The largest relative error that was seen of a value at a point of doubles. It is larger only for d > 3.
+    pub fn plain_error(&self) -> f64 {
+        self.plain_error
+    }
+
+    /// The largest relative error that was seen of a value at an exact point. It bounds that of a mass too.
     pub fn error(&self) -> f64 {
         self.error
     }
@@ -189,7 +209,7 @@ impl PolynomialDensity {
 
     /// The value at one point, with its error.
     pub fn value(&self, vertex: VertexId, x: &[f64]) -> Estimate {
-        self.with_error([&self.fine, &self.coarse].map(|solution| self.sum(solution, vertex, x)))
+        self.with_error(self.plain_error, [&self.fine, &self.coarse].map(|solution| self.sum(solution, vertex, x)))
     }
 
     /// The same at an exact point, whose distance to a pole is taken before it is rounded.
@@ -203,12 +223,14 @@ impl PolynomialDensity {
             }
         };
         self.with_error(
+            self.error,
             [&self.fine, &self.coarse]
                 .map(|solution| self.parts(vertex).iter().fold(0.0, |sum, part| sum + value(solution, part))),
         )
     }
 
-    /// For each vertex of the component, forms that are non-negative on its cone and small where the density changes fast.
+    /// For each vertex of the component, forms that are non-negative on its cone and small where the density changes
+    /// fast.
     pub fn features(&self, system: &System) -> &[Vec<Vector>] {
         let own = |(parts, &vertex): (&Vec<Part>, &VertexId)| {
             let mut forms = system.cone(vertex).facets().to_vec();
@@ -226,6 +248,16 @@ impl PolynomialDensity {
         };
         self.features.get_or_init(|| self.parts.iter().zip(&self.component).map(own).collect())
     }
+}
+
+/// The middle of the ratios of two solutions, and how far they are from it in proportion.
+fn middle(ratios: Vec<f64>) -> Result<(f64, f64), Undecided> {
+    let (least, most) = ratios.iter().copied().minmax().into_option().unwrap_or_default();
+    let spread = (most - least) / (most + least);
+    if !(ratios.iter().all(|ratio| *ratio > 0.0) && spread < 0.1) {
+        return Err(Undecided::new("the polynomials did not settle"));
+    }
+    Ok(((least + most) / 2.0, spread))
 }
 
 fn too_many_intervals() -> Undecided {
@@ -291,11 +323,14 @@ fn on_gates(
     cells::centre_charts(system, component, &mut centred);
     let cells = cells::of_gates(system, component, &centred)?;
     let solve = |degree: usize| {
-        let mut operator = Operator::new(system, component, &gates, SumRule::for_degree(degree))?;
+        // Neighbouring degrees never have the same rule, so that their gap shows its error too.
+        let count = (degree / 2 + usize::from(degree.is_multiple_of(2))).max(2);
+        let mut operator = Operator::new(system, component, &gates, SumRule::with_nodes(count))?;
         operator.nodes.iter_mut().zip(&centred.nodes).for_each(|(node, other)| node.chart.clone_from(&other.chart));
         let functions: f64 = (1..n).map(|k| (degree + k) as f64 / k as f64).product();
         if cells.iter().map(|cell| operator.size(cell.node)).sum::<f64>() * functions * (functions + 100.0) > MAX_WORK
             || degree > 24
+            || (cells.len() * cells.len().min(6)) as f64 * functions * functions > MAX_ENTRIES
         {
             return Err(too_much());
         }

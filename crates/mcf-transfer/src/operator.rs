@@ -1,8 +1,8 @@
 //! The transfer operator of a closed component, as a list of weighted preimages.
 //!
-//! A function is given at the *base* vertices. Preimages are followed back through all others, where a loop I + N is a sum
-//! over its digit. Matrices are scaled to the determinant ±1, so the operator on functions of degree −n is a plain sum.
-//! Further vectors may be carried along with the point, for functions that take them too.
+//! A function is given at the *base* vertices. Preimages are followed back through all others, where a loop I + N is a
+//! sum over its digit. Matrices are scaled to the determinant ±1, so the operator on functions of degree −n is a plain
+//! sum. Further vectors may be carried along with the point, for functions that take them too.
 
 use mcf_core::graph::components::entering;
 use mcf_core::graph::escape::{cyclic_parts, shear_part};
@@ -94,6 +94,8 @@ pub(crate) struct Node {
     pub(crate) chart: Vec<f64>,
     /// How many turns of the loop beyond the chart's pole the others may lie.
     pub(crate) spread: f64,
+    /// The most loops on a way back from it to a base. Each takes one from the power at which a function falls.
+    loops: usize,
 }
 
 /// Vertices are numbered by their positions in the component.
@@ -140,6 +142,7 @@ impl Operator {
                 shear: None,
                 looping: None,
                 spread: 0.0,
+                loops: 0,
                 chart: vector::to_f64(&system.cone(vertex).dual().centre()),
             };
             for id in entering(system, component, vertex) {
@@ -171,7 +174,20 @@ impl Operator {
         }
         let mut operator = Operator { n: system.coordinates(), nodes, rule };
         operator.carry_charts();
+        operator.count_loops();
         Ok(operator)
+    }
+
+    fn count_loops(&mut self) {
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for node in 0..self.nodes.len() {
+                let sources = self.nodes[node].arrivals.iter().map(|arrival| &self.nodes[arrival.source]);
+                let between = sources.filter(|source| !source.is_base);
+                let loops = between.map(|source| source.loops + usize::from(source.shear.is_some())).max().unwrap_or(0);
+                has_changed |= std::mem::replace(&mut self.nodes[node].loops, loops) != loops;
+            }
+        }
     }
 
     /// Moves the further vectors by the matrices as they are, not at the determinant ±1.
@@ -199,9 +215,11 @@ impl Operator {
     /// The function at a vertex with a loop, which adds `change` to `vectors` at each turn.
     #[inline]
     pub(crate) fn along(&self, node: usize, change: &[f64], vectors: &[f64], weight: f64, visit: Visit) {
-        let (Node { chart, spread, .. }, mut room) = (&self.nodes[node], Room::default());
+        let (Node { chart, spread, loops, .. }, mut room) = (&self.nodes[node], Room::default());
         let moved = room.like(vectors);
-        for (k, own) in self.rule.nodes(dot(chart, vectors) / dot(chart, change), *spread) {
+        for (k, own) in
+            self.rule.nodes(dot(chart, vectors) / dot(chart, change), *spread, self.n.saturating_sub(*loops))
+        {
             for ((entry, start), change) in moved.iter_mut().zip(vectors).zip(change) {
                 *entry = start + k * change;
             }
@@ -250,7 +268,7 @@ impl Operator {
                 Node { shear: Some(shear), looping: Some(turn), chart, .. } => {
                     let (change, moved) = (&mut [0.0; 8][..x.len()], &mut [0.0; 8][..x.len()]);
                     shear.apply(before, change);
-                    for (k, own) in self.rule.nodes(dot(chart, before) / dot(chart, change), 0.0) {
+                    for (k, own) in self.rule.nodes(dot(chart, before) / dot(chart, change), 0.0, 2) {
                         (0..x.len()).for_each(|i| moved[i] = before[i] + k * change[i]);
                         let longer = length + k * lengths[turn.index()] as f64;
                         self.by_length(arrival.source, moved, [weight * own, longer], lengths, visit);
@@ -290,7 +308,7 @@ impl Operator {
         let of_source = |source: usize| match &self.nodes[source] {
             Node { is_base: true, .. } => 1.0,
             Node { shear, .. } => {
-                self.size(source) * if shear.is_some() { self.rule.nodes(4.0, 0.0).count() as f64 } else { 1.0 }
+                self.size(source) * if shear.is_some() { self.rule.nodes(4.0, 0.0, 2).count() as f64 } else { 1.0 }
             }
         };
         self.nodes[node].arrivals.iter().map(|arrival| of_source(arrival.source)).sum()

@@ -1,7 +1,7 @@
 //! The transfer operator on quadratic forms with polynomial entries, and the form that it shrinks most.
 //!
-//! The eigenvector itself is nearly singular, so Q − LQ = R is solved by least squares, first for R = I and then for R near Q,
-//! with each equation measured against R. θ is the largest eigenvalue of LQ against Q at the test points.
+//! The eigenvector itself is nearly singular, so Q − LQ = R is solved by least squares, first for R = I and then for R
+//! near Q, with each equation measured against R. θ is the largest eigenvalue of LQ against Q at the test points.
 
 use itertools::Itertools;
 use mcf_core::{Limits, System, Undecided, VertexId};
@@ -121,8 +121,8 @@ impl<'a> Forms<'a> {
         matrix
     }
 
-    /// The terms of V at `x` if `own` is set, and else those of LV, on the vectors `frame` of the chart's kernel. Each is
-    /// a gate, the monomials there times a weight, and the vectors in that gate's coordinates.
+    /// The terms of V at `x` if `own` is set, and else those of LV, on the vectors `frame` of the chart's kernel. Each
+    /// is a gate, the monomials there times a weight, and the vectors in that gate's coordinates.
     fn terms(
         &self,
         gate: usize,

@@ -1,7 +1,7 @@
 //! Sums over a digit from a few values.
 //!
-//! The summand is analytic in 1/(k + s), and falls like k⁻² or faster. Its first terms are added. The rest is its integral,
-//! by Gauss's rule in that variable, with Euler and Maclaurin's correction from central differences.
+//! The summand is analytic in 1/(k + s), and falls like k⁻² or faster. Its first terms are added. The rest is its
+//! integral, by Gauss's rule in that variable, with Euler and Maclaurin's correction from central differences.
 //!
 //! Those nodes are a measure in that variable, which has a Gauss rule of its own. It needs a quarter as many, so a step
 //! with three digits costs a sixtieth.
@@ -19,6 +19,8 @@ const SCALES: usize = 8 * 20;
 const EIGHTHS: u32 = 49;
 /// The most nodes of such a rule.
 const MAX_NODES: usize = 12;
+/// The powers of k, from 2 on, that have rules of their own.
+const DECAYS: usize = 4;
 
 type Nodes = Vec<(f64, f64)>;
 
@@ -49,10 +51,14 @@ impl SumRule {
         }
     }
 
-    /// A rule that loses no more than polynomials of this degree do, each of which gains about three quarters of a digit.
-    pub(crate) fn for_degree(degree: usize) -> SumRule {
-        let (rule, count) = (SumRule::new((3 * degree / 8 + 1).min(8)), degree / 2 + 2);
-        if count > MAX_NODES { rule } else { SumRule { count, by_scale: vec![OnceLock::new(); SCALES], ..rule } }
+    /// A rule of `count` nodes for each digit, which sum polynomials of a degree below twice that.
+    pub(crate) fn with_nodes(count: usize) -> SumRule {
+        let rule = SumRule::new((3 * count / 4 + 1).min(8));
+        if count > MAX_NODES {
+            rule
+        } else {
+            SumRule { count, by_scale: vec![OnceLock::new(); SCALES * DECAYS], ..rule }
+        }
     }
 
     /// The sum of the first `count` terms, which may be all. No k is outside their range.
@@ -82,15 +88,15 @@ impl SumRule {
         terms
     }
 
-    /// Each k with its weight, for a summand whose poles are near −`scale`, or up to `spread` beyond that.
-    pub(crate) fn nodes(&self, scale: f64, spread: f64) -> impl Iterator<Item = (f64, f64)> {
+    /// Each k with its weight, for a summand that falls like k^−`decay` or faster. Its poles are near −`scale`, or up
+    /// to `spread` beyond that.
+    pub(crate) fn nodes(&self, scale: f64, spread: f64, decay: usize) -> impl Iterator<Item = (f64, f64)> {
         let eighth = scale.to_bits() >> EIGHTHS;
         let middle = f64::from_bits((2 * eighth + 1) << (EIGHTHS - 1));
-        let known = self.by_scale.get(eighth.wrapping_sub(LEAST_SCALE.to_bits() >> EIGHTHS) as usize);
-        match known
-            .filter(|_| spread == 0.0)
-            .and_then(|own| own.get_or_init(|| gauss_rule(middle, self.count)).as_ref())
-        {
+        let (place, decay) =
+            (eighth.wrapping_sub(LEAST_SCALE.to_bits() >> EIGHTHS) as usize, decay.clamp(2, DECAYS + 1));
+        let known = self.by_scale.get(place.saturating_mul(DECAYS).saturating_add(decay - 2)).filter(|_| spread == 0.0);
+        match known.and_then(|own| own.get_or_init(|| gauss_rule(middle, decay as i32, self.count)).as_ref()) {
             Some(nodes) => Either::Left(nodes.iter().copied()),
             None => Either::Right(self.with_integral(scale, spread)),
         }
@@ -122,11 +128,11 @@ impl SumRule {
     }
 }
 
-/// The `count` nodes that sum t² times each polynomial in t = s/(k + s) of a degree below 2·`count`: by Lanczos's
-/// recurrence on the nodes of the finest rule, and then as Golub and Welsch do. `None` if rounding spoils it.
-fn gauss_rule(scale: f64, count: usize) -> Option<Nodes> {
+/// The `count` nodes that sum t^`decay` times each polynomial in t = s/(k + s) of a degree below 2·`count`: by
+/// Lanczos's recurrence on the nodes of the finest rule, and then as Golub and Welsch do. `None` if rounding spoils it.
+fn gauss_rule(scale: f64, decay: i32, count: usize) -> Option<Nodes> {
     static FINEST: OnceLock<SumRule> = OnceLock::new();
-    let atom = |(k, weight): (f64, f64)| (scale / (k + scale), weight * (scale / (k + scale)).powi(2));
+    let atom = |(k, weight): (f64, f64)| (scale / (k + scale), weight * (scale / (k + scale)).powi(decay));
     let atoms = FINEST.get_or_init(|| SumRule::new(8)).with_integral(scale, 0.0).map(atom).collect_vec();
     let inner = |a: &[f64], b: &[f64]| atoms.iter().zip(a).zip(b).map(|((atom, a), b)| atom.1 * a * b).sum::<f64>();
     let mass: f64 = atoms.iter().map(|atom| atom.1).sum();
@@ -146,7 +152,7 @@ fn gauss_rule(scale: f64, count: usize) -> Option<Nodes> {
     }
     let eigen = jacobi.try_symmetric_eigen(f64::EPSILON, 1_000)?;
     let node = |(&t, first): (&f64, &f64)| {
-        (t > 0.0 && t < 1.0 + 1e-12).then(|| ((scale * (1.0 / t - 1.0)).max(0.0), mass * (first / t).powi(2)))
+        (t > 0.0 && t < 1.0 + 1e-12).then(|| ((scale * (1.0 / t - 1.0)).max(0.0), mass * first * first / t.powi(decay)))
     };
     eigen.eigenvalues.iter().zip(&eigen.eigenvectors.row(0)).map(node).collect()
 }
@@ -176,11 +182,16 @@ fn corrections(width: usize) -> Vec<f64> {
 mod tests {
     #[test]
     fn gausss_rule_meets_a_telescoping_sum_with_few_nodes() {
-        for (degree, scale) in itertools::iproduct!([4, 8, 12, 20], [1.0, 2.2, 7.0, 1e3]) {
-            let nodes: Vec<_> = super::SumRule::for_degree(degree).nodes(scale, 0.0).collect();
-            let sum: f64 = nodes.iter().map(|(k, weight)| weight / ((k + scale) * (k + scale + 1.0))).sum();
-            assert_eq!(nodes.len(), degree / 2 + 2);
-            assert!((sum * scale - 1.0).abs() < 0.2_f64.powi(degree as i32 + 1) + 1e-13, "{degree} {scale}: {sum}");
+        for (count, scale) in itertools::iproduct!([4, 6, 8, 12], [1.0, 2.2, 7.0, 1e3]) {
+            let rule = super::SumRule::with_nodes(count);
+            for decay in 2..=5 {
+                // The sum of 1/((k + s)⋯(k + s + m)) is 1/(m·s⋯(s + m − 1)).
+                let rising = |start: f64, factors: usize| (0..factors).map(|j| start + j as f64).product::<f64>();
+                let nodes: Vec<_> = rule.nodes(scale + 0.5, 0.0, decay).collect();
+                let sum: f64 = nodes.iter().map(|(k, weight)| weight / rising(k + scale, decay)).sum();
+                let error = sum * (decay - 1) as f64 * rising(scale, decay - 1) - 1.0;
+                assert!(nodes.len() == count && error.abs() < 0.2_f64.powi(count as i32), "{count} {scale}: {error}");
+            }
         }
     }
     #[test]
@@ -188,7 +199,7 @@ mod tests {
         for far in [10_u32, 1_000, 1_000_000] {
             let spread = f64::from(far);
             let term = |(k, weight): (f64, f64)| weight * spread / ((k + 1.0) * (k + 1.0 + spread));
-            let sum: f64 = super::SumRule::new(8).nodes(1.0, spread).map(term).sum();
+            let sum: f64 = super::SumRule::new(8).nodes(1.0, spread, 2).map(term).sum();
             let harmonic: f64 = (1..=far).rev().map(|k| 1.0 / f64::from(k)).sum();
             assert!((sum / harmonic - 1.0).abs() < 1e-13, "{far}: {sum} {harmonic}");
         }
@@ -197,7 +208,7 @@ mod tests {
     fn a_telescoping_sum_is_met_at_every_scale() {
         for (level, scale) in itertools::iproduct!(2..=8, [0.3, 1.0, 7.0, 1e3, 1e9]) {
             let sum: f64 = super::SumRule::new(level)
-                .nodes(scale, 0.0)
+                .nodes(scale, 0.0, 2)
                 .map(|(k, weight)| weight / ((k + scale) * (k + scale + 1.0)))
                 .sum();
             assert!(

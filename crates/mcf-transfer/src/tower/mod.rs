@@ -1,8 +1,9 @@
 //! The density of an expanding map of an interval, Markov or not, by Hofbauer's tower.
 //!
-//! The images of cylinders are intervals that end on the orbits of finitely many points. On the part of the density that
-//! has come through each, the map is Markov, and that part is analytic. So it gets a polynomial, and the tower is cut off
-//! where the mass that is left falls below the tolerance. The density is the sum of the floors, and jumps at their ends.
+//! The images of cylinders are intervals that end on the orbits of finitely many points. On the part of the density
+//! that has come through each, the map is Markov, and that part is analytic. So it gets a polynomial, and the tower is
+//! cut off where the mass that is left falls below the tolerance. The density is the sum of the floors, and jumps at
+//! their ends.
 
 mod chebyshev;
 mod floors;
@@ -27,8 +28,8 @@ const ROUNDING: f64 = 2e-13;
 const PIECE: usize = 14;
 const PIECES: usize = 64;
 
-/// An estimate of the invariant probability of a rule with d = 1. Its errors are the gaps to a tower that is lower and has
-/// polynomials of a lower degree.
+/// An estimate of the invariant probability of a rule with d = 1. Its errors are the gaps to a tower that is lower and
+/// has polynomials of a lower degree.
 ///
 /// ```
 /// use mcf_core::{Limits, Map};

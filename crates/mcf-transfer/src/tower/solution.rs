@@ -49,7 +49,8 @@ fn block(arrival: &Arrival, basis: &Chebyshev, rule: &SumRule) -> DMatrix<f64> {
 }
 
 impl Solution {
-    /// `pattern` varies the weights that fix the scale. If there are several invariant densities, it changes the solution.
+    /// `pattern` varies the weights that fix the scale. If there are several invariant densities, it changes the
+    /// solution.
     pub(super) fn new(
         floors: &[Floor],
         size: usize,
@@ -123,7 +124,8 @@ impl Solution {
     }
 }
 
-/// The tanh-sinh rule on [0, 1], which takes logarithms at the ends: the weights of both ends at each node, and its own.
+/// The tanh-sinh rule on [0, 1], which takes logarithms at the ends: the weights of both ends at each node, and its
+/// own.
 fn double_exponential() -> Vec<((f64, f64), f64)> {
     let node = |k: i32| {
         let (u, half_pi) = (f64::from(k) / 16.0, std::f64::consts::FRAC_PI_2);
@@ -134,8 +136,8 @@ fn double_exponential() -> Vec<((f64, f64), f64)> {
     (-52..=52).map(node).collect()
 }
 
-/// The integral of the logarithm of the derivative, against what arrives. Lengths are measured by the modulus in a `mod`,
-/// where all digits then stretch alike, and else as angles. Over a whole step the choices cancel.
+/// The integral of the logarithm of the derivative, against what arrives. Lengths are measured by the modulus in a
+/// `mod`, where all digits then stretch alike, and else as angles. Over a whole step the choices cancel.
 fn stretching(source: &Floor, target: &Floor, arrival: &Arrival, arriving: &[f64], nodes: &[((f64, f64), f64)]) -> f64 {
     let preimages = arrival.preimages.map(|own| mixed(source.corners, (own[0], own[1])));
     let square = |floor: &Floor, ends: [Ray; 2], weights: (f64, f64)| match floor.modulus {

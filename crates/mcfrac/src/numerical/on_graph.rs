@@ -9,11 +9,12 @@ use mcf_core::graph::components::total_components;
 use mcf_core::graph::jumps::Jumps;
 use mcf_core::graph::neutral;
 use mcf_core::graph::{ends, refinement};
-use mcf_core::{Limits, Rule, System, Undecided, VertexId};
+use mcf_core::{Cone, Limits, Rule, System, Undecided, VertexId};
 use mcf_exact::vector;
 use mcf_orbit::Ground;
 use mcf_orbit::{ByValues, DualChain, Probe, Region};
 use mcf_transfer::PolynomialDensity;
+use rayon::prelude::*;
 
 use super::by_orbits::{first_look, one_behaviour};
 use crate::estimator::{Goal, Mass, Numerical, Patch, Place};
@@ -35,8 +36,8 @@ pub(crate) struct Part {
     by_jumps: Option<Estimate>,
 }
 
-/// The jumps over the neutral points of a component with d = 2 or 3, if they have bounded distortion. The component is then
-/// ergodic, as its jumps are. Above d = 3 the integrals over their poles cost more than the chain.
+/// The jumps over the neutral points of a component with d = 2 or 3, if they have bounded distortion. The component is
+/// then ergodic, as its jumps are. Above d = 3 the integrals over their poles cost more than the chain.
 fn uniform_jumps(graph: &System, component: &[VertexId], limits: &Limits) -> Option<Jumps> {
     let jumps = (3..=4).contains(&graph.coordinates()).then(|| neutral::jumps(graph, component, limits))??;
     mcf_dual::bounded_distortion(&jumps.graph, &jumps.component, limits).then_some(jumps)
@@ -124,14 +125,16 @@ impl Part {
         limits.advance(1)?;
         let at =
             |(vertex, point, factor): &(VertexId, Point, f64)| polynomials.value_at(*vertex, point).scaled(*factor);
-        // The cones are at the gates, where a value is one polynomial and costs little.
-        let mut measure = self.by_values(graph, polynomials);
-        if graph.coordinates() > 2 {
-            measure.points *= 12.0;
-        }
-        // The only region that is asked for is the whole return set.
-        let known = self.by_jumps.filter(|_| !probe.cones.is_empty());
-        Ok(probe.points.iter().map(at).chain([known.map_or_else(|| measure.mass(&probe.cones, limits), Ok)?]).sum())
+        let of_cone = |own: &(VertexId, Cone)| match polynomials.mass_of_gate(own.0) {
+            Some(mass) if own.1 == *graph.cone(own.0) => Ok(mass),
+            _ => self.by_values(graph, polynomials).mass(&vec![own.clone()], limits),
+        };
+        let mass = match self.by_jumps {
+            // The only region that is asked for is the whole return set.
+            Some(mass) if !probe.cones.is_empty() => mass,
+            _ => probe.cones.par_iter().map(of_cone).collect::<Result<Vec<_>, _>>()?.into_iter().sum(),
+        };
+        Ok(probe.points.iter().map(at).chain([mass]).sum())
     }
 
     fn holds(&self, vertex: VertexId) -> bool {
