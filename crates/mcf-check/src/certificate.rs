@@ -42,12 +42,12 @@ pub enum ReadError {
 }
 
 impl Certificate {
-    #[doc(hidden)]
+    /// The certificate that a search proposes. It is [for the mcf crates](crate::stored), and checks nothing.
     pub fn from_contents(contents: Contents) -> Certificate {
         Certificate(contents)
     }
 
-    #[doc(hidden)]
+    /// What it claims, unchecked. This is [for the mcf crates](crate::stored).
     pub fn contents(&self) -> &Contents {
         &self.0
     }

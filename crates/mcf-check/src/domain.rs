@@ -70,8 +70,8 @@ impl Enclosure {
 }
 
 /// Each edge maps the union of the cones into the union. On a non-degenerating graph almost every past holds a positive
-/// block infinitely often, and so shrinks all dual vectors to one ray; the domain is the closure of those rays. A closed
-/// invariant set that is not empty holds them all.
+/// block infinitely often, and so shrinks all dual vectors to one ray; the domain is the closure of those rays. A
+/// closed invariant set that is not empty holds them all.
 pub(crate) fn check_enclosure(system: System, stored: &[VertexCone], limits: &Limits) -> Result<Enclosure, Refusal> {
     let holds_first = |component: &Vec<VertexId>| stored.first().is_some_and(|cone| component.contains(&cone.vertex));
     let component = components::total_components(&system).into_iter().find(holds_first);

@@ -69,6 +69,11 @@ pub(crate) fn check(
 }
 
 /// Proves that a closed component is ergodic, and returns what the argument shows of its mass.
+///
+/// A search tries its arguments by this before it writes a certificate. It is [for the mcf crates](crate::stored).
+///
+/// # Errors
+/// At the hypothesis that fails.
 pub fn check_argument(
     system: &System,
     vertices: &[VertexId],
@@ -185,7 +190,8 @@ fn disjoint_invariant_sets(link: &Link, components: &[Verdict]) -> Option<&'stat
     for (a, b) in supports.iter().tuple_combinations() {
         if a.iter().cartesian_product(b).all(|(a, b)| a.intersection(b).is_none()) {
             return Some(
-                "two closed components lie over disjoint sets of positive measure, each of which the rule maps into itself",
+                "two closed components lie over disjoint sets of positive measure, each of which the rule maps into \
+                 itself",
             );
         }
     }

@@ -1,4 +1,5 @@
-//! What several theorems ask of the transposed matrices: a strict walk, and cones of forms that they map into one another.
+//! What several theorems ask of the transposed matrices: a strict walk, and cones of forms that they map into one
+//! another.
 
 use itertools::Itertools;
 use mcf_core::proof::{Refusal, Within};

@@ -28,16 +28,11 @@ mod dual;
 mod ergodicity;
 mod forms;
 mod obstruction;
-
-// The stored form, shared with the other mcf crates. It is not part of the public API.
-#[doc(hidden)]
 pub mod stored;
 
 pub use certificate::{Certificate, ReadError, Verified};
 pub use convergence::Convergence;
 pub use domain::Enclosure;
-#[doc(hidden)]
-pub use ergodicity::check_argument;
-pub use ergodicity::{Ergodicity, Verdict};
+pub use ergodicity::{Ergodicity, Verdict, check_argument};
 pub use mcf_core::proof::Refusal;
 pub use obstruction::Obstruction;

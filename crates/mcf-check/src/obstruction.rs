@@ -1,7 +1,8 @@
-//! No invariant density is a finite sum of terms with rational forms. docs/obstruction.md has the theorem and its proof.
+//! No invariant density is a finite sum of terms with rational forms. docs/obstruction.md has the theorem and its
+//! proof.
 //!
-//! The density is a mixture of the kernels ⟨x, a⟩⁻ⁿ over a closed set D of forms. The witness is a ray of D that lies on no
-//! rational hyperplane, and gaps of D that tend to it. A finite sum of terms would have no gap near such a ray.
+//! The density is a mixture of the kernels ⟨x, a⟩⁻ⁿ over a closed set D of forms. The witness is a ray of D that lies
+//! on no rational hyperplane, and gaps of D that tend to it. A finite sum of terms would have no gap near such a ray.
 
 use itertools::Itertools;
 use mcf_core::density::chart::Sheet;
@@ -170,8 +171,8 @@ fn other_sheets(
     Ok(over.into_iter().map(change).collect())
 }
 
-/// The gap lies between n forms of the domain. Each is only known to lie in the image of `outer` along a closed walk. So
-/// in a basis whose sum is the gap, each image has to be close to one axis.
+/// The gap lies between n forms of the domain. Each is only known to lie in the image of `outer` along a closed walk.
+/// So in a basis whose sum is the gap, each image has to be close to one axis.
 fn check_around(
     system: &System,
     component: &[VertexId],

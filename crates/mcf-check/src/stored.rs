@@ -1,4 +1,8 @@
 //! The contents of a certificate, as they are stored. Nothing here is trusted before it is checked.
+//!
+//! These types define each field of the JSON, and the searches of the mcf crates fill them in. The JSON of a release is
+//! read by every later one. The types themselves gain fields and variants as the format does, and are outside the
+//! promise of compatibility: other programs go through [`Certificate::from_json`](crate::Certificate::from_json).
 
 use std::sync::Arc;
 
@@ -23,19 +27,28 @@ const MAX_RAYS: usize = 5_000;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Contents {
+    /// The version of the format.
     pub format: u64,
+    /// Their number n, which is d + 1.
     pub coordinates: usize,
+    /// The rule that the graph stands for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rule: Option<StoredRule>,
+    /// The graph.
     pub system: StoredSystem,
+    /// What is to be proved.
     pub claim: Claim,
 }
 
+/// A piecewise linear rule.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredRule {
+    /// Whether it reads a sorted vector, and sorts its result.
     pub sorted: bool,
+    /// The first whose conditions hold applies.
     pub branches: Vec<Branch>,
+    /// Where it acts, if not on the positive cone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub domain: Option<StoredDomain>,
 }
@@ -44,17 +57,24 @@ pub struct StoredRule {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredDomain {
+    /// The names of the d variables.
     pub variables: Vec<String>,
+    /// The forms that are positive inside.
     pub facets: Vec<Vec<Int>>,
 }
 
+/// A graph, and its passage to the rule.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredSystem {
+    /// Their names.
     pub vertices: Vec<String>,
+    /// The edges.
     pub graph: Graph,
+    /// Where steps end, with the charts to the rule's coordinates.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub gates: Vec<Gate>,
+    /// Where each vertex is within a step, if the edges are smaller moves.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub positions: Vec<mcf_core::rule::moves::Position>,
 }
@@ -63,18 +83,30 @@ pub struct StoredSystem {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Graph {
+    /// Each is (from, losing label, to).
     WinLose(Vec<(VertexId, Label, VertexId)>),
+    /// The same, with the reordering of the coordinates that follows it.
     Folded(Vec<win_lose::WinLoseEdge>),
+    /// Each is (from, matrix, to), on the positive cone.
     Matrices(Vec<matrices::MatrixEdge>),
-    Cones { facets: Vec<Vec<Vec<Int>>>, edges: Vec<matrices::MatrixEdge> },
+    /// The same, with a cone at each vertex.
+    Cones {
+        /// The facets of each cone.
+        facets: Vec<Vec<Vec<Int>>>,
+        /// Each is (from, matrix, to).
+        edges: Vec<matrices::MatrixEdge>,
+    },
 }
 
+/// What a certificate states, with its witness.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Claim {
     /// A density on each closed component, and what it is in the rule's coordinates.
     Density {
+        /// One for each closed component where the map is total.
         components: Vec<Component>,
+        /// Only for a rule.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         formula: Option<Formula>,
     },
@@ -82,7 +114,9 @@ pub enum Claim {
     Enclosure(Vec<VertexCone>),
     /// An argument for the ergodicity of each closed component that has one, and a density if one of them needs it.
     Ergodicity {
+        /// One place for each closed component.
         arguments: Vec<Option<Argument>>,
+        /// A density, if an argument needs it.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         density: Vec<Component>,
     },
@@ -127,16 +161,31 @@ pub struct Gaps {
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Argument {
     /// Fougeron's criterion, on the component or on its returns to the simplicial vertices.
-    Fougeron { induced: bool },
+    Fougeron {
+        /// Whether it is tested on the returns.
+        induced: bool,
+    },
     /// d = 1, and the ends of the intervals repel orbits.
-    Interval { walk: Vec<EdgeId> },
+    Interval {
+        /// Its edges.
+        walk: Vec<EdgeId>,
+    },
     /// The density has finite mass on the return set.
-    FiniteMeasure { walk: Vec<EdgeId> },
+    FiniteMeasure {
+        /// Its edges.
+        walk: Vec<EdgeId>,
+    },
     /// Forward-invariant cones of forms, which are positive at vertices that orbits return to.
-    BoundedDistortion { walk: Vec<EdgeId>, cones: Vec<VertexCone> },
+    BoundedDistortion {
+        /// Its edges.
+        walk: Vec<EdgeId>,
+        /// One at each vertex.
+        cones: Vec<VertexCone>,
+    },
 }
 
 impl Argument {
+    /// Its name in the JSON.
     pub fn name(&self) -> &'static str {
         match self {
             Argument::Fougeron { .. } => "fougeron",
@@ -151,11 +200,13 @@ impl Argument {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Contraction {
+    /// The factor, below 1.
     pub theta: Rational,
     /// The degree of the forms' entries.
     pub degree: usize,
     /// The even degree of the polynomials that bound a power of a denominator.
     pub order: usize,
+    /// One for each gate.
     pub forms: Vec<GateForm>,
     /// Neutral cycles. With any, the inequality is that of the jumps over them, and the forms are at their gates.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -166,6 +217,7 @@ pub struct Contraction {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct GateForm {
+    /// The gate.
     pub vertex: VertexId,
     /// The form ℓ. Vectors in its kernel are given by their coordinates other than the first at which ℓ is largest.
     pub chart: Vec<Int>,
@@ -175,25 +227,33 @@ pub struct GateForm {
     pub denominator: Int,
 }
 
+/// The density on one closed component.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Component {
+    /// Where it comes from.
     pub witness: Witness,
     /// One for each vertex, in order; none if the witness is a cover with loops.
     pub densities: Vec<VertexSum>,
 }
 
+/// The density at one vertex.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct VertexSum {
+    /// Its position.
     pub vertex: VertexId,
+    /// Each is a coefficient over a product of n forms.
     pub terms: Sum,
 }
 
+/// A cone at one vertex.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct VertexCone {
+    /// Its position.
     pub vertex: VertexId,
+    /// Primitive integer vectors.
     pub rays: Vec<Vec<Int>>,
 }
 
@@ -219,8 +279,11 @@ pub enum Witness {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct DualVertex {
+    /// The vertex that it is a copy of.
     pub vertex: VertexId,
+    /// The matrix Ω.
     pub omega: Matrix,
+    /// The paths that end here.
     pub tree: Tree,
 }
 
@@ -230,11 +293,15 @@ pub struct DualVertex {
 pub enum Tree {
     /// The path from the copy `from`. Column k of MᵀΩ(from) is column `word[k]` of Ω·M′; no word means no reordering.
     Leaf {
+        /// The position of the copy.
         from: usize,
+        /// Its edges.
         path: Vec<EdgeId>,
+        /// A permutation.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         word: Option<Vec<usize>>,
     },
+    /// A subtree for each label that may lose.
     Contest(Vec<(Label, Tree)>),
 }
 
@@ -242,14 +309,19 @@ pub enum Tree {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Formula {
+    /// A positive factor.
     pub scale: Rational,
+    /// They add up.
     pub pieces: Vec<StoredPiece>,
 }
 
+/// A sum on a cone, and 0 outside it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredPiece {
+    /// The forms that are positive inside.
     pub facets: Vec<Vec<Int>>,
+    /// The sum.
     pub terms: Sum,
 }
 
@@ -350,7 +422,8 @@ pub(crate) fn cone(n: usize, facets: &[Vec<Int>]) -> Result<Cone, Refusal> {
     cone.filter(|cone| cone.facets().len() == facets.len() && cone.facets().iter().all(|facet| facets.contains(facet)))
         .ok_or_else(|| {
             Refusal::new(
-                "the vectors are not the primitive, irredundant description of a cone with an interior, no line and at most 5,000 rays",
+                "the vectors are not the primitive, irredundant description of a cone with an interior, no line and \
+                 at most 5,000 rays",
             )
         })
 }

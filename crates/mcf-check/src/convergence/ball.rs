@@ -1,5 +1,5 @@
-//! Real numbers that are known to within a radius, in integers. Every rounding widens the radius, and a result that does
-//! not fit is `None`.
+//! Real numbers that are known to within a radius, in integers. Every rounding widens the radius, and a result that
+//! does not fit is `None`.
 
 use mcf_core::Int;
 

@@ -303,8 +303,8 @@ fn taylor(power: usize, order: usize, reach: i64) -> Option<Vec<Ball>> {
     for j in 0..order {
         coefficients.push(coefficients[j].scaled(-((power + j) as i64), j as i64 + 1)?);
     }
-    // C is the sum over j ≥ order of |coefficient j|·ρ^(j − order). The ratio of its terms falls, so once that is below 1
-    // a geometric series bounds the rest.
+    // C is the sum over j ≥ order of |coefficient j|·ρ^(j − order). The ratio of its terms falls, so once that is below
+    // 1 a geometric series bounds the rest.
     let (reach, mut term, mut sum) = (Ball { middle: reach, radius: 0 }, coefficients[order], Ball::ZERO);
     for j in order..order + 200 {
         let ratio = reach.scaled((power + j) as i64, j as i64 + 1)?;

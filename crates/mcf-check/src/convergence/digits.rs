@@ -66,8 +66,8 @@ fn one_digit(degree: usize) -> BTreeMap<i64, Vec<Int>> {
 pub(super) struct Sums(BTreeMap<Vec<i64>, Arc<Moments>>);
 
 impl Sums {
-    /// The moments up to `degree`, which is the same in every call. Digits are added one at a time: each is rounded to a
-    /// knot, and then the sum so far is.
+    /// The moments up to `degree`, which is the same in every call. Digits are added one at a time: each is rounded to
+    /// a knot, and then the sum so far is.
     pub(super) fn moments(
         &mut self,
         weights: &[i64],
@@ -122,8 +122,9 @@ impl Sums {
     }
 }
 
-/// A bound on Σ kᵅ/κ^power over the k with a digit in the tail, as a fraction; `None` if the sum is not seen to converge.
-/// With s digits, at most s·(2t)^(s−1) of those k have the largest digit t, and there κ ≥ t·(the least weight).
+/// A bound on Σ kᵅ/κ^power over the k with a digit in the tail, as a fraction; `None` if the sum is not seen to
+/// converge. With s digits, at most s·(2t)^(s−1) of those k have the largest digit t, and there κ ≥ t·(the least
+/// weight).
 pub(super) fn tail(weights: &[i64], degree: usize, power: usize) -> Option<(Int, Int)> {
     let (s, least) = (weights.len(), Int::from(*weights.iter().min()?));
     let excess = power.checked_sub(degree + s).filter(|excess| *excess > 0)?;
