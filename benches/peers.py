@@ -1,6 +1,6 @@
-"""Measures mcfrac beside badic or slabbe in one interpreter, for `cargo xtask compare`.
+"""Measures mcfrac beside badic, slabbe or SymPy in one interpreter, for `cargo xtask compare`.
 
-`peers.py densities` and `peers.py exponents` each print a table, and fail if the answers differ.
+`peers.py densities`, `exponents` and `arrays` each print a table, and fail if the answers differ.
 """
 
 import importlib
@@ -10,6 +10,7 @@ import random
 import statistics
 import sys
 import time
+import tracemalloc
 import types
 from collections.abc import Callable
 from functools import partial
@@ -20,6 +21,8 @@ import mcfrac
 # The cases that badic solves in its published figures; Brun's map for d = 3 follows them.
 GRAPHS = [("selmer", 2), ("selmer", 3), ("triangle", 5), ("brun", 2), ("rauzy", 3)]
 ORBITS = [("brun", 2, "Brun"), ("brun", 3, "Brun"), ("cassaigne", 2, "Cassaigne"), ("jacobi-perron", 2, "JacobiPerron")]
+# With the tolerance of an estimate, or 0 for the formula.
+ARRAYS = [("gauss", 1, 0), ("brun", 2, 0), ("brun", 4, 0), ("gauss", 1, 1e-9), ("jacobi-perron", 2, 1e-4)]
 ROUNDS = 5
 POINTS = [[2, 3, 5, 7, 11, 13], [41, 4, 17, 9, 1, 6]]
 
@@ -147,6 +150,33 @@ def exponents() -> None:
         print(f"| {name}, d = {d} | {slow * 20:.1f} ns | {fast * 2:.2f} ns | {10 * slow / fast:.1f} |", flush=True)
 
 
+def arrays() -> None:
+    """A million points. An estimate is timed beside the formula of the same algorithm, or else beside Brun's."""
+    numpy, sympy = importlib.import_module("numpy"), importlib.import_module("sympy")
+    print("| a million points | lambdify | mcfrac | ratio | NumPy's memory, over the array's |\n|---|--:|--:|--:|--:|")
+    for name, d, tolerance in ARRAYS:
+        points = numpy.sort(numpy.random.default_rng(0).random((10**6, d + 1)))[:, ::-1].copy()
+        exact = mcfrac.algorithm(name, d).density()
+        formula = (exact if exact else mcfrac.algorithm("brun", d).density()).sympy()
+        theirs = sympy.lambdify(sympy.symbols(f"x:{d + 1}"), formula)
+        slow, expected = timed(partial(theirs, *points.T), 9)
+        if not exact:
+            points = points[:, ::-1].copy()
+        ours: Any = mcfrac.algorithm(name, d).density(numerical=True, tolerance=tolerance) if tolerance else exact
+        fast, found = timed(partial(ours, points), 9)
+        values = getattr(found, "value", found)
+        if exact and not numpy.allclose(values / expected, values[0] / expected[0], rtol=2 * tolerance + 1e-9):
+            sys.exit(f"the values of {name} differ")
+        tracemalloc.start()
+        ours(points)
+        memory = tracemalloc.get_traced_memory()[1] / points.nbytes
+        tracemalloc.stop()
+        kind = f"estimate to {tolerance:g}" if tolerance else "formula"
+        times = f"{slow * 1e3:.1f} ms | {fast * 1e3:.1f} ms | {fast / slow:.1f}"
+        print(f"| {name}, d = {d}, {kind} | {times} | {memory:.1f} |", flush=True)
+
+
 if __name__ == "__main__":
-    load_sage()
-    {"densities": densities, "exponents": exponents}[sys.argv[1]]()
+    if sys.argv[1] != "arrays":
+        load_sage()
+    {"densities": densities, "exponents": exponents, "arrays": arrays}[sys.argv[1]]()

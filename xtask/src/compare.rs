@@ -30,7 +30,11 @@ fn seconds(mcf: &Mcf, arguments: &str) -> Result<f64> {
 
 pub fn run(venv: &Path) -> Result<()> {
     set_up(venv)?;
-    output(Command::new(venv.join("bin/pip")).args(["install", "--quiet", "pytest", "networkx"]).arg(root()))?;
+    output(
+        Command::new(venv.join("bin/pip"))
+            .args(["install", "--quiet", "pytest", "networkx", "numpy", "sympy"])
+            .arg(root()),
+    )?;
     let python = |arguments: &[&str], variables: &[(&str, &str)]| {
         let status = Command::new(venv.join("bin/python"))
             .args(arguments)
@@ -42,6 +46,8 @@ pub fn run(venv: &Path) -> Result<()> {
     };
     python(&["-m", "pytest", "--quiet", "python/peer_tests"], &[])?;
     python(&["benches/peers.py", "densities"], &[])?;
+    println!();
+    python(&["benches/peers.py", "arrays"], &[])?;
     for instructions in ["avx2", "avx512"] {
         println!("\nWith at most {instructions}:\n");
         python(&["benches/peers.py", "exponents"], &[("MCF_SIMD", instructions), ("RAYON_NUM_THREADS", "1")])?;
