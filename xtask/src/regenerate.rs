@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
 
 use crate::programs::root;
 use crate::{packaging, pages, results};
@@ -15,11 +16,11 @@ fn folder() -> PathBuf {
 
 /// Every file of the results, by its path.
 fn generate() -> Result<BTreeMap<PathBuf, String>> {
-    let mut entries = Vec::new();
-    for (name, dimensions, _) in mcfrac::catalogue() {
-        eprintln!("{name}");
-        entries.push(results::compute(name, dimensions).with_context(|| format!("in the entry {name}"))?);
-    }
+    // Much of a report runs on one thread, so the entries run side by side.
+    let compute = |(name, dimensions, _): (&'static str, _, _)| {
+        results::compute(name, dimensions).with_context(|| format!("in the entry {name}"))
+    };
+    let entries = mcfrac::catalogue().into_par_iter().with_max_len(1).map(compute).collect::<Result<Vec<_>>>()?;
     let mut files = BTreeMap::from([(folder().join("README.md"), pages::table(&entries))]);
     files.insert(packaging::readme_path(), packaging::readme()?);
     for entry in entries {
