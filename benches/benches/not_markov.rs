@@ -148,7 +148,10 @@ fn shares() {
         let patient = |seconds: u64| own.within(Limits::new().with_timeout(Duration::from_secs(seconds)));
         let orbits = patient(5).exponents(&Orbits::new().steps(1_000_000));
         let expands = orbits.status() == Status::Answered
-            && matches!(&orbits.exponents[..], [first, second] if first.value - second.value > 5.0 * (first.error + second.error));
+            && matches!(
+                &orbits.exponents[..],
+                [first, second] if first.value - second.value > 5.0 * (first.error + second.error)
+            );
         let point = if own.dim() == 1 { "41,29" } else { "41,29,23" }.parse().expect("it is a point");
         let outcome = if patient(1).density().is_proved() {
             "proved".to_owned()

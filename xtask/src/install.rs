@@ -111,7 +111,8 @@ pub fn rust() -> Result<()> {
         ensure!(unwanted.is_none(), "the project on {crates:?} pulls in {unwanted:?}");
     }
     println!(
-        "both installs run the main job, and the four library projects run with nothing for plotting or the command line"
+        "both installs run the main job, and the four library projects run with nothing for plotting or the command \
+         line"
     );
     Ok(())
 }
@@ -130,7 +131,8 @@ fn release_commands(workflow: &str) -> Vec<String> {
     commands
 }
 
-/// Runs the release workflow, and then `pip install` from the checkout, a git URL, the sdist and the wheel. Each result runs with no Rust on the path.
+/// Runs the release workflow, and then `pip install` from the checkout, a git URL, the sdist and the wheel. Each result
+/// runs with no Rust on the path.
 pub fn python() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (folder, repository) = (scratch.path(), format!("file://{}", root().display()));
@@ -149,7 +151,8 @@ pub fn python() -> Result<()> {
     ensure!(built.len() == 2 && built.iter().any(|file| file.contains("-abi3-")), "the build gave {built:?}");
     run(&builder.join("bin/python"), &["-c", PACKAGE_JOB])?;
     for (number, source) in ["./clone".to_owned(), format!("git+{repository}")].into_iter().chain(built).enumerate() {
-        // The sdist's files carry an old date, so cargo would take an earlier build for theirs, and miss a missing file.
+        // The sdist's files carry an old date, so cargo would take an earlier build for theirs, and miss a missing
+        // file.
         if source.ends_with(".tar.gz") {
             let own = LIBRARIES.iter().chain(&["mcf-cli", "mcf-python"]).flat_map(|name| ["--package", name]);
             output(cargo(&folder.join("clone")).args(["clean", "--release", "--target-dir", "../target"]).args(own))?;

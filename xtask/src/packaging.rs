@@ -43,8 +43,8 @@ pub fn readme() -> Result<String> {
         rest = later;
     }
     Ok(format!(
-        "<!-- Made from the README by `cargo xtask regenerate`. -->\n{plain}{rest}\
-         The manual is in the folder `docs` of the repository and of the sdist. The licence is MIT or Apache-2.0, at your choice.\n"
+        "<!-- Made from the README by `cargo xtask regenerate`. -->\n{plain}{rest}The manual is in the folder `docs` \
+         of the repository and of the sdist. The licence is MIT or Apache-2.0, at your choice.\n"
     ))
 }
 
@@ -108,8 +108,9 @@ fn notices() -> Result<String> {
         format!("\n==== {} ====\n\n{}\n", names.iter().dedup().join(", "), text.trim())
     };
     Ok(format!(
-        "mcf is under the MIT or the Apache-2.0 licence. Its binaries hold Rust's standard library (MIT OR Apache-2.0),\n\
-         the font DejaVu Sans, and these crates. Their notices follow, the font's under `dejavu`.\n\n{}{}",
+        "mcf is under the MIT or the Apache-2.0 licence. Its binaries hold Rust's standard library (MIT OR \
+         Apache-2.0),\nthe font DejaVu Sans, and these crates. Their notices follow, the font's under \
+         `dejavu`.\n\n{}{}",
         crates.concat(),
         texts.values().sorted_by_key(|own| &own.1).map(section).join("")
     ))

@@ -59,13 +59,14 @@ fn table_row(name: &str, Case { d, report, gap }: &Case) -> String {
 
 pub fn table(entries: &[Entry]) -> String {
     format!(
-        "# Results for the catalogue\n\n{GENERATED}\n\n\
-         Each formula is proved, and its method links to its certificate. \"No finite formula\" is [proved](../../docs/obstruction.md) too, for sums of rational terms. \"Open\" means that\n\
-         a density is proved to exist, and nothing more; in both cases its page gives values. \"Unknown\" means that none is known to exist. Supports, matrices and pictures\n\
-         are on each algorithm's page; for `rauzy` the density is that at the reversal. The mass and the entropy are numerical\n\
-         estimates; where the mass is blank, the entropy holds if it is finite. The gap is the largest one between the density and\n\
-         a cell of a seeded histogram of 2·10⁶ points, in errors.\n\n\
-         | algorithm | d | density | method | mass | gap | Fougeron's criterion | ergodic | entropy |\n|---|---|---|---|---|---|---|---|---|\n{}",
+        "# Results for the catalogue\n\n{GENERATED}\n\nEach formula is proved, and its method links to its \
+         certificate. \"No finite formula\" is [proved](../../docs/obstruction.md) too, for sums of rational terms. \
+         \"Open\" means that\na density is proved to exist, and nothing more; in both cases its page gives values. \
+         \"Unknown\" means that none is known to exist. Supports, matrices and pictures\nare on each algorithm's \
+         page; for `rauzy` the density is that at the reversal. The mass and the entropy are numerical\nestimates; \
+         where the mass is blank, the entropy holds if it is finite. The gap is the largest one between the density \
+         and\na cell of a seeded histogram of 2·10⁶ points, in errors.\n\n| algorithm | d | density | method | mass | \
+         gap | Fougeron's criterion | ergodic | entropy |\n|---|---|---|---|---|---|---|---|---|\n{}",
         entries.iter().flat_map(|entry| entry.cases.iter().map(|case| table_row(entry.name, case))).join("")
     )
 }
@@ -124,9 +125,9 @@ pub fn page(entry: &Entry) -> String {
         }
     }
     sections.push(format!(
-        "## Ergodicity, exponents and convergence\n\nExponents are estimates per step, from 10⁸ steps with seed 0, ± their standard errors.\n\n\
-         | d | Fougeron's criterion | ergodic | closed components | λ₁ | λ₂ | λ₂/λ₁ | λ₁ from the density | strong convergence |\n\
-         |---|---|---|---|---|---|---|---|---|\n{}",
+        "## Ergodicity, exponents and convergence\n\nExponents are estimates per step, from 10⁸ steps with seed 0, ± \
+         their standard errors.\n\n| d | Fougeron's criterion | ergodic | closed components | λ₁ | λ₂ | λ₂/λ₁ | λ₁ \
+         from the density | strong convergence |\n|---|---|---|---|---|---|---|---|---|\n{}",
         entry.cases.iter().map(exponents_row).join("")
     ));
     let remarks = |case: &Case| {

@@ -72,11 +72,16 @@ impl FromStr for Definition {
             return Ok(Definition { header: form.header(), body: Body::Ron(Box::new(form)), text });
         }
         let body = match first(Lexer::new(text)).as_str() {
-    "[" | "(" | "{" if matrix_list::is_one(text) => Body::Matrices(matrix_list::read(text)?),
-    "[" | "(" => Body::List(edge_list::read(text)?, None),
-    "digraph" | "strict" | "graph" => Body::Dot(dot::read(text)?),
-    _ => return Err(Lexer::new(text).unexpected("WinLose(...), Matrices(...), Piecewise(...), Rauzy(...), a list of edges or of matrices, a DOT digraph, or a map such as x -> 1/x mod 1 on [0, 1]")),
-};
+            "[" | "(" | "{" if matrix_list::is_one(text) => Body::Matrices(matrix_list::read(text)?),
+            "[" | "(" => Body::List(edge_list::read(text)?, None),
+            "digraph" | "strict" | "graph" => Body::Dot(dot::read(text)?),
+            _ => {
+                return Err(Lexer::new(text).unexpected(
+                    "WinLose(...), Matrices(...), Piecewise(...), Rauzy(...), a list of edges or of matrices, a DOT \
+                     digraph, or a map such as x -> 1/x mod 1 on [0, 1]",
+                ));
+            }
+        };
         Ok(Definition { header: Header::default(), body, text: text.to_owned() })
     }
 }

@@ -95,7 +95,8 @@ impl EdgeList {
         }
     }
 
-    /// The graph of a bare list whose order was not stated, with what a reader has to know, and whether the order is in doubt.
+    /// The graph of a bare list whose order was not stated, with what a reader has to know, and whether the order is in
+    /// doubt.
     pub(crate) fn system_in_either_order(
         &self,
         text: &str,

@@ -34,7 +34,8 @@ impl Labels {
                         format!("label {shown} is out of range: labels run from 0")
                     } else {
                         format!(
-                            "the label {shown:?} is not the number of a coordinate: labels are 0, 1, 2, ..., or else all letters"
+                            "the label {shown:?} is not the number of a coordinate: labels are 0, 1, 2, ..., or else \
+                             all letters"
                         )
                     },
                 ));

@@ -9,7 +9,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-const GAUSS: &str = "// Poincaré\nWinLose(coordinates: 2, edges: [\n(\"a\", 0, \"a\"), (\"a\", 1, \"b\"),\n(\"b\", 0, \"a\"), (\"b\", 1, \"b\")])\n";
+const GAUSS: &str = "// Poincaré\nWinLose(coordinates: 2, edges: [\n(\"a\", 0, \"a\"), (\"a\", 1, \"b\"),\n(\"b\", 0, \
+                     \"a\"), (\"b\", 1, \"b\")])\n";
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Algorithm, Error> {
     Definition::from_bytes(bytes.as_ref())?.build(None)
@@ -40,7 +41,8 @@ fn lists_and_dot_give_the_same_graph() {
         "[('a', 0, 'a'), ('a', 1, 'b'), ('b', 0, 'a'), ('b', '1', 'b'),]  # from Sage",
         "(a, 0, a)\n(a, 1, b)\n(b, 0, a)\n(b, 1, b)",
         "[[\"a\", 0, \"a\"], [\"a\", 1, \"b\"], [\"b\", 0, \"a\"], [\"b\", 1, \"b\"]]",
-        "digraph G { rankdir=LR; node [shape=circle]\n a -> a [label=\"0\"]; a -> \"b\" [color=red, label=1]\n b:n -> a [label=<0>] /* c */ b -> b [\"label\"=\" 1\"] }",
+        "digraph G { rankdir=LR; node [shape=circle]\n a -> a [label=\"0\"]; a -> \"b\" [color=red, label=1]\n b:n -> \
+         a [label=<0>] /* c */ b -> b [\"label\"=\" 1\"] }",
         "strict digraph { edge [label=0]; a -> a; subgraph s { edge [label=1] a -> b } b -> a; b -> b [label=1] }",
     ] {
         assert_eq!(read(text), read(GAUSS), "{text}");
@@ -141,22 +143,38 @@ fn a_family_has_one_graph_of_each_isomorphism_class() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
     fn graphs_round_trip_through_every_form(names in vec("[ -~éλ“]{0,6}", 4), targets in vec(0..4usize, 8)) {
         let names = names.iter().enumerate().map(|(i, name)| format!("{i}{name}")).collect_vec();
         let edges = targets.iter().enumerate().map(|(i, &to)| (&names[i / 2], i % 2, &names[to])).collect_vec();
         let system = System::win_lose(2, edges.clone()).unwrap();
-        let dot = format!("digraph {{ {} }}", edges.iter().map(|(from, label, to)| format!("{from:?} -> {to:?} [label={label}]")).join("\n"));
+        let dot = format!(
+            "digraph {{ {} }}",
+            edges.iter().map(|(from, label, to)| format!("{from:?} -> {to:?} [label={label}]")).join("\n")
+        );
         for text in [to_ron(&system).unwrap(), format!("{edges:?}"), dot] {
             prop_assert_eq!(read(&text), Ok(system.clone().into()), "{}", text);
         }
     }
 
     #[test]
-    fn damaged_files_are_read_or_refused_with_a_line(which in 0..4usize, changes in vec((0..400usize, 9..255u8), 1..4)) {
-        let texts = [GAUSS, include_str!("../definitions/gauss.ron"), "digraph { a -> a [label=0]; a -> a [label=\"1\"] }", "[(0, 0, 'a'), ('a', 1, 0)]"];
+    fn damaged_files_are_read_or_refused_with_a_line(
+        which in 0..4usize,
+        changes in vec((0..400usize, 9..255u8), 1..4),
+    ) {
+        let texts = [
+            GAUSS,
+            include_str!("../definitions/gauss.ron"),
+            "digraph { a -> a [label=0]; a -> a [label=\"1\"] }",
+            "[(0, 0, 'a'), ('a', 1, 0)]",
+        ];
         let mut bytes = texts[which].as_bytes().to_vec();
         for (position, byte) in changes {
             bytes[position % texts[which].len()] = byte;

@@ -8,7 +8,8 @@ use mcfrac::{EdgeOrder, Method};
 
 #[derive(Args)]
 pub struct Source {
-    /// A catalogue name; a map such as "x -> 1/x mod 1 on [0, 1]"; or a file: a map, RON, a list of (from, label, to) or of matrices, or Graphviz DOT
+    /// A catalogue name; a map such as "x -> 1/x mod 1 on [0, 1]"; or a file: a map, RON, a list of (from, label, to)
+    /// or of matrices, or Graphviz DOT
     #[arg(value_name = "SYSTEM")]
     pub system: PathBuf,
     /// The dimension d, for D + 1 coordinates [default: the least that the definition states]

@@ -19,8 +19,8 @@ use output::Ending;
 #[command(
     name = "mcf",
     version,
-    after_help = "Example:\n  mcf density brun --dim 3\n\n\
-    Exit status: 0 answered, 1 a definite no, 2 bad input or usage, 3 undecided."
+    after_help = "Example:\n  mcf density brun --dim 3\n\nExit status: 0 answered, 1 a definite no, 2 bad input or \
+                  usage, 3 undecided."
 )]
 struct Arguments {
     #[command(subcommand)]

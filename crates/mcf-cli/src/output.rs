@@ -25,7 +25,8 @@ impl From<Error> for Failure {
 
 pub type Ending = Result<Status, Failure>;
 
-/// What has been said so far. Its lock is held during each write, so that the time limit does not end the process there.
+/// What has been said so far. Its lock is held during each write, so that the time limit does not end the process
+/// there.
 struct Said {
     warnings: Vec<String>,
     /// Files of an earlier run that this one is to replace.

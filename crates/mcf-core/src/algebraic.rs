@@ -62,8 +62,8 @@ impl Algebraic {
         (0..self.parts[0].len()).map(entry).collect()
     }
 
-    /// The first binary digits of the point's direction, in floating point. They are exact, so equal directions have equal
-    /// digits; and they are relative to each facet, so directions near a face are told apart.
+    /// The first binary digits of the point's direction, in floating point. They are exact, so equal directions have
+    /// equal digits; and they are relative to each facet, so directions near a face are told apart.
     fn digits(&mut self, facets: &[Vector]) -> Vector {
         let (height, mut digits) = (vector::total(facets[0].len(), facets), Vec::new());
         for facet in facets {
@@ -242,7 +242,8 @@ impl Algorithm {
         };
         if cone.facets().iter().any(|facet| x.sign(facet).is_lt()) || entries.iter().all(Int::is_zero) {
             return Err(Error::new(format!(
-                "at the largest real root, the point {shown} is zero, has a negative coordinate, or is outside the cone"
+                "at the largest real root, the point {shown} is zero, has a negative coordinate, or is outside the \
+                 cone"
             )));
         }
         Ok(follow(Walker { algorithm: self, x, vertex }, steps, detailed, limits))

@@ -1,7 +1,8 @@
 //! Sums a series with d = 1 whose terms telescope.
 //!
-//! On a loop with the matrix B, the divisor X of a state satisfies X = E + BX, where E comes from the exits of one turn.
-//! The partial sums of the BᵏE are Y − BᵏY. If Y is finite it shows in them, and X is Y with the limit of the BᵏY.
+//! On a loop with the matrix B, the divisor X of a state satisfies X = E + BX, where E comes from the exits of one
+//! turn. The partial sums of the BᵏE are Y − BᵏY. If Y is finite it shows in them, and X is Y with the limit of the
+//! BᵏY.
 
 use itertools::Itertools;
 use mcf_core::density::cover::Cover;

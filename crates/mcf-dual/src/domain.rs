@@ -70,8 +70,9 @@ pub(crate) fn shape(returns: &Returns, hulls: &[DoubleDescription], limits: &Lim
     Ok(Shape::Convex(regions))
 }
 
-/// Whether the invariance equation is seen to fail at one point. Each term is scaled up and rounded down to an integer, so
-/// the sums are exact to within their numbers of terms. An equation that passes is still to be proved by the checker.
+/// Whether the invariance equation is seen to fail at one point. Each term is scaled up and rounded down to an integer,
+/// so the sums are exact to within their numbers of terms. An equation that passes is still to be proved by the
+/// checker.
 fn has_gap(returns: &Returns, regions: &[Region], node: usize) -> bool {
     let rays = returns
         .cone(node)

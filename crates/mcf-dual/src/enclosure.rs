@@ -1,7 +1,7 @@
 //! Decides whether a union of cones at one vertex is forward invariant under all the returns to that vertex.
 //!
-//! The cones are carried round the graph. At a loop I + N with N² = 0 the first few images are kept as they are, and all
-//! later ones lie in one cone with the limit rays added; so finitely many cones stand for the infinite family.
+//! The cones are carried round the graph. At a loop I + N with N² = 0 the first few images are kept as they are, and
+//! all later ones lie in one cone with the limit rays added; so finitely many cones stand for the infinite family.
 
 use mcf_check::Certificate;
 use mcf_check::stored::{Claim, Contents, VertexCone};

@@ -26,8 +26,9 @@ pub(crate) fn search(returns: &Returns, limits: &Limits) -> Result<Vec<DualVerte
     let search = Search::new(returns, false, limits)?;
     let found = search.first()?.ok_or_else(|| {
         Failure::None(format!(
-            "no first-return dual has a non-negative Ω without a zero column: the search covered every win-lose decision tree \
-             at each of the {} return vertices in the component of vertex {:?}, with every matching of its leaves to the {} return paths",
+            "no first-return dual has a non-negative Ω without a zero column: the search covered every win-lose \
+             decision tree at each of the {} return vertices in the component of vertex {:?}, with every matching of \
+             its leaves to the {} return paths",
             returns.nodes.len(),
             returns.name(0),
             returns.arcs.len()

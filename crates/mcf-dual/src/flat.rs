@@ -42,7 +42,8 @@ pub(crate) fn search(returns: &Returns, hulls: &[DoubleDescription], limits: &Li
         if poles != tried {
             let Some(products) = products(returns, &poles, rank) else {
                 return Err(Undecided::new(format!(
-                    "the domain is flat, of dimension {rank}, and the products of its rays are past the limit of {MAX_PRODUCTS} unknown weights"
+                    "the domain is flat, of dimension {rank}, and the products of its rays are past the limit of \
+                     {MAX_PRODUCTS} unknown weights"
                 )));
             };
             if let Some(sums) = weigh(returns, &products, limits)? {
@@ -55,7 +56,8 @@ pub(crate) fn search(returns: &Returns, hulls: &[DoubleDescription], limits: &Li
         }
     }
     Err(Undecided::new(format!(
-        "the domain is flat, of dimension {rank}, and no positive sum of products of its first rays was found invariant"
+        "the domain is flat, of dimension {rank}, and no positive sum of products of its first rays was found \
+         invariant"
     )))
 }
 

@@ -38,8 +38,8 @@ pub enum Guessed {
     },
 }
 
-/// Decides whether `guess` is the invariant density: on the absorbing cones of a rule, and else at every vertex at which
-/// steps end. `graph` is the rule's own if there is a rule, and `known` is a density that has been proved.
+/// Decides whether `guess` is the invariant density: on the absorbing cones of a rule, and else at every vertex at
+/// which steps end. `graph` is the rule's own if there is a rule, and `known` is a density that has been proved.
 ///
 /// # Errors
 /// If neither could be shown.

@@ -1,7 +1,7 @@
 //! The convex hull of the natural extension's domain, where it is a rational cone.
 //!
-//! Limit rays of closed walks are pushed along the arcs and through those limits until no cone grows. Every ray met lies
-//! in the closure of the domain and the result is forward invariant, so it is the hull exactly.
+//! Limit rays of closed walks are pushed along the arcs and through those limits until no cone grows. Every ray met
+//! lies in the closure of the domain and the result is forward invariant, so it is the hull exactly.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -44,7 +44,8 @@ pub(crate) fn convex_hull(returns: &Returns, limits: &Limits) -> Result<Vec<Doub
         "no short closed walk has a rational attracting ray from which to grow the domain".to_owned()
     } else {
         format!(
-            "the convex hull of the domain kept growing past the limit of {} rays or {MAX_FACETS} facets, or on the size of a ray",
+            "the convex hull of the domain kept growing past the limit of {} rays or {MAX_FACETS} facets, or on the \
+             size of a ray",
             max_rays(returns.coordinates())
         )
     }))

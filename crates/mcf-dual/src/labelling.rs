@@ -24,7 +24,8 @@ pub struct Labelling {
 }
 
 impl Labelling {
-    /// Whether Ω is invertible. Only then is Ω·R₊ⁿ the domain of the natural extension; the density is invariant anyway.
+    /// Whether Ω is invertible. Only then is Ω·R₊ⁿ the domain of the natural extension; the density is invariant
+    /// anyway.
     pub fn has_full_rank(&self) -> bool {
         self.omegas.iter().all(|(_, omega)| !omega.determinant().is_zero())
     }
@@ -175,7 +176,8 @@ fn exhausted(returns: &Returns) -> String {
     let total = at_nodes.fold(between, |total, factor| total * factor).to_string();
     let total = if total.len() > 15 { format!("more than 10^{}", total.len() - 1) } else { total };
     format!(
-        "none of the {total} dual labellings of the component of vertex {:?} has a non-negative Ω without a zero column",
+        "none of the {total} dual labellings of the component of vertex {:?} has a non-negative Ω without a zero \
+         column",
         returns.name(0)
     )
 }

@@ -198,7 +198,8 @@ impl Solution {
         self.witnesses().map(method).max().unwrap_or_default()
     }
 
-    /// The dual graph, on the components that were solved by one. It leaves out the vertices that lie inside return paths.
+    /// The dual graph, on the components that were solved by one. It leaves out the vertices that lie inside return
+    /// paths.
     pub fn dual(&self) -> Vec<DualVertex> {
         let mut all = Vec::new();
         for witness in self.witnesses() {
@@ -224,7 +225,8 @@ impl Solution {
         all
     }
 
-    /// The rays of the natural extension's domain at its vertices, on the components that were solved by a convex domain.
+    /// The rays of the natural extension's domain at its vertices, on the components that were solved by a convex
+    /// domain.
     pub fn domain(&self) -> Vec<(VertexId, &[Vec<Int>])> {
         let cones = self
             .witnesses()

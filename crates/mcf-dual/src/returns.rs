@@ -26,8 +26,8 @@ pub(crate) struct Returns<'a> {
     between: Vec<VertexId>,
 }
 
-/// The vertices that several edges enter, or the first vertex of a plain cycle. Elsewhere the natural extension's domain
-/// is one image of the domain before, so nothing is lost by leaving those vertices out.
+/// The vertices that several edges enter, or the first vertex of a plain cycle. Elsewhere the natural extension's
+/// domain is one image of the domain before, so nothing is lost by leaving those vertices out.
 pub(crate) fn merging_vertices(system: &System, component: &[VertexId]) -> Vec<VertexId> {
     let merging: Vec<VertexId> =
         component.iter().copied().filter(|&vertex| entering(system, component, vertex).count() > 1).collect();
@@ -35,8 +35,8 @@ pub(crate) fn merging_vertices(system: &System, component: &[VertexId]) -> Vec<V
 }
 
 impl<'a> Returns<'a> {
-    /// The returns to [`merging_vertices`], or to all vertices if those paths are too long. The arcs into a node match the
-    /// edges into it one to one.
+    /// The returns to [`merging_vertices`], or to all vertices if those paths are too long. The arcs into a node match
+    /// the edges into it one to one.
     pub(crate) fn new(system: &'a System, component: &'a [VertexId], limits: &Limits) -> Result<Self, Undecided> {
         Returns::to(system, component, merging_vertices(system, component), limits)
             .or_else(|_| Returns::to(system, component, component.to_vec(), limits))

@@ -2,8 +2,8 @@
 //!
 //! A vertex is a simplex in some phase of the rule, across which the rule's next move changes. Two of its rays on
 //! opposite sides of that wall are compared, which halves the simplex; on each half the rule runs until it meets a wall
-//! again. For d = 1 and unimodular steps the vertices are finitely many, since a rational wall lies inside finitely many
-//! Farey intervals. The graph then covers Farey's.
+//! again. For d = 1 and unimodular steps the vertices are finitely many, since a rational wall lies inside finitely
+//! many Farey intervals. The graph then covers Farey's.
 
 use itertools::Itertools;
 use mcf_core::Matrix;

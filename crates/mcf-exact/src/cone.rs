@@ -133,7 +133,8 @@ pub fn side(cone: &Cone, form: &[Int]) -> Side {
     if negative { Side::Negative } else { Side::Positive }
 }
 
-/// The parts of `cone` where `form` is positive and negative, where they have an interior. `None` if one has too many rays.
+/// The parts of `cone` where `form` is positive and negative, where they have an interior. `None` if one has too many
+/// rays.
 pub fn split(cone: Cone, form: &[Int]) -> Option<(Option<Cone>, Option<Cone>)> {
     Some(match side(&cone, form) {
         Side::Positive => (Some(cone), None),

@@ -58,7 +58,8 @@ impl DoubleDescription {
         self.cut_within(cut, usize::MAX) == Some(true)
     }
 
-    /// As [`DoubleDescription::cut`], but `None` as soon as there are more than `max_rays` rays. The cone is then of no use.
+    /// As [`DoubleDescription::cut`], but `None` as soon as there are more than `max_rays` rays. The cone is then of no
+    /// use.
     pub fn cut_within(&mut self, cut: Vector, max_rays: usize) -> Option<bool> {
         if self.implies(&cut) {
             return Some(false);

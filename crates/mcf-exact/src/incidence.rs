@@ -79,9 +79,9 @@ impl Incidence {
         self.rows().enumerate().all(|(index, other)| index == row || !includes(other, self.row(row).iter().copied()))
     }
 
-    /// The neighbouring rays of which the first has a positive value and the second a negative one, in a pointed cone of
-    /// this dimension. Two rays are neighbours if no third lies on every hyperplane that both lie on. `None` if there are
-    /// more than `limit` pairs.
+    /// The neighbouring rays of which the first has a positive value and the second a negative one, in a pointed cone
+    /// of this dimension. Two rays are neighbours if no third lies on every hyperplane that both lie on. `None` if
+    /// there are more than `limit` pairs.
     pub(crate) fn crossings(&self, values: &[Int], dimension: usize, limit: usize) -> Option<Vec<(usize, usize)>> {
         let below: Vec<usize> = (0..values.len()).filter(|&ray| values[ray].is_negative()).collect();
         let mut pairs = Vec::new();

@@ -54,8 +54,8 @@ pub fn inspect(region: &Cone, tiles: &[Cone]) -> Result<Tiling, Undecided> {
     Ok(found)
 }
 
-/// Whether a few simplices inside a simplex are pairwise apart across a facet, and have its volume in all. That settles the
-/// usual case without cutting, which in high dimension makes cones with very many rays.
+/// Whether a few simplices inside a simplex are pairwise apart across a facet, and have its volume in all. That settles
+/// the usual case without cutting, which in high dimension makes cones with very many rays.
 fn is_plain_tiling(region: &Cone, tiles: &[Cone]) -> bool {
     let (n, height) = (region.rays()[0].len(), region.dual().centre());
     let volume = |simplex: &Cone| {

@@ -15,8 +15,8 @@ const RENEWAL: u64 = 24;
 /// The moves after which the first dual vector is forgotten.
 const WARM_UP: u64 = 5_000;
 
-/// Calls `visit` with each dual vector at `vertex` along seeded orbits of `steps` edges in all, and with the last edge at
-/// which its past had a choice. The vectors are scaled so that the absolute values of their entries add up to 1.
+/// Calls `visit` with each dual vector at `vertex` along seeded orbits of `steps` edges in all, and with the last edge
+/// at which its past had a choice. The vectors are scaled so that the absolute values of their entries add up to 1.
 ///
 /// # Errors
 /// If the vertex is not in a closed component on which the map is total, and at the time limit.

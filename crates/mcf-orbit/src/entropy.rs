@@ -44,8 +44,9 @@ impl Heights {
         heights
     }
 
-    /// One coordinate at every gate, and from there backwards, if the logarithm is then 0 on all but the first edge of each
-    /// step. That coordinate is the step's modulus. It spares many gates the values between them, which are sums over digits.
+    /// One coordinate at every gate, and from there backwards, if the logarithm is then 0 on all but the first edge of
+    /// each step. That coordinate is the step's modulus. It spares many gates the values between them, which are sums
+    /// over digits.
     pub(crate) fn of_moduli(system: &System, component: &[VertexId]) -> Option<Heights> {
         const FEW_GATES: usize = 2;
         let gates = gate_vertices(system, component).ok().filter(|gates| gates.len() > FEW_GATES)?;
@@ -104,7 +105,8 @@ impl Heights {
         let mask = |rays: &[Vector], test: &dyn Fn(&Vector) -> bool| {
             rays.iter().positions(test).map(|ray| 1_u64 << ray).sum::<u64>()
         };
-        // Where the weights of a set of rays tend to 0, fewer forms than rays may vanish; one more may if the logarithm does.
+        // Where the weights of a set of rays tend to 0, fewer forms than rays may vanish; one more may if the logarithm
+        // does.
         n <= 14
             && triangulate(cone).is_ok_and(|mut simplices| {
                 simplices.all(|rays| {

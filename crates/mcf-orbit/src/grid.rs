@@ -22,8 +22,8 @@ pub(crate) trait Grid: Sync {
     fn tile(&self, code: u128) -> Option<Tile>;
 }
 
-/// With b the weights of a point on the corners of the simplex, and sₖ = bins·(b₀ + … + bₖ) for k < d, a cell is given by
-/// the integer parts of the sₖ and the order of their fractional parts.
+/// With b the weights of a point on the corners of the simplex, and sₖ = bins·(b₀ + … + bₖ) for k < d, a cell is given
+/// by the integer parts of the sₖ and the order of their fractional parts.
 pub(crate) struct Simplices {
     bins: usize,
     /// The corners, as columns with equal sums.

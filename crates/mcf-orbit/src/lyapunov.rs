@@ -165,7 +165,8 @@ impl Lyapunov {
             warm.into_par_iter().with_max_len(1).map(run).collect::<Result<_, Undecided>>()?;
         let restarts = results.iter().map(|result| result.1).sum();
         let orbits = results.into_iter().flat_map(|result| result.0).collect_vec();
-        // The longer of the two runs tells the orbits apart. Under an infinite measure they differ in pace, not in kind.
+        // The longer of the two runs tells the orbits apart. Under an infinite measure they differ in pace, not in
+        // kind.
         let groups = if length > 8_192 { behaviours::groups(&orbits) } else { early_groups };
         let groups = if per_step {
             groups.ok_or(NoEstimate::Mixed)?
@@ -223,8 +224,8 @@ fn spectrum(dynamics: &Dynamics, mut orbits: Vec<Growth>, restarts: u64) -> Resu
     if steps == 0 {
         return Err(NoEstimate::NoReturn(1.0));
     }
-    // The last exponent is what the determinants leave. Lost precision only raises exponents, so none of those in between
-    // is off by more than what had to be taken from it.
+    // The last exponent is what the determinants leave. Lost precision only raises exponents, so none of those in
+    // between is off by more than what had to be taken from it.
     let mut excess = 0.0;
     for orbit in &mut orbits {
         if let Some(own) = dynamics.excess(orbit) {

@@ -23,7 +23,8 @@ pub trait Measure {
     /// Whether a cylinder that ends no step has a finite mass.
     fn is_finite_on(&self, cylinder: &(VertexId, Cone)) -> bool;
 
-    /// The integral of the logarithm of the Jacobian over all edges, and the mass of each region, over the mass of `section`.
+    /// The integral of the logarithm of the Jacobian over all edges, and the mass of each region, over the mass of
+    /// `section`.
     fn entropy_and_shares(
         &self,
         section: &Region,

@@ -1,11 +1,11 @@
 //! Integrals over a cone of functions of degree −n, which do not depend on the section.
 //!
 //! A density has poles on the boundary. On the sector where the weights of a simplex's rays are in one order, put them
-//! equal to 1, t₁, t₁t₂, …: each form is then a monomial times a positive polynomial, and where the integral converges the
-//! Jacobian cancels the monomials (Hepp's sectors). A peak is a polynomial whose constant term is small. So the rays are
-//! first scaled to balance the forms, and each tₖ is then cut into panels down to the scale of the narrowest peak that
-//! is left. On each panel the integrand is analytic, and Gauss-Legendre rules converge geometrically. In high dimension,
-//! where they are too costly, sectors and panels are sampled at random.
+//! equal to 1, t₁, t₁t₂, …: each form is then a monomial times a positive polynomial, and where the integral converges
+//! the Jacobian cancels the monomials (Hepp's sectors). A peak is a polynomial whose constant term is small. So the
+//! rays are first scaled to balance the forms, and each tₖ is then cut into panels down to the scale of the narrowest
+//! peak that is left. On each panel the integrand is analytic, and Gauss-Legendre rules converge geometrically. In high
+//! dimension, where they are too costly, sectors and panels are sampled at random.
 
 use itertools::Itertools;
 use mcf_core::{Cone, Int, Limits, Rational, Sum, Undecided};
@@ -273,7 +273,8 @@ fn product_rule(
     Ok(total)
 }
 
-/// The nodes and weights of Gauss and Legendre's rule on (0, 1), by Golub and Welsch: from the spectrum of the Jacobi matrix.
+/// The nodes and weights of Gauss and Legendre's rule on (0, 1), by Golub and Welsch: from the spectrum of the Jacobi
+/// matrix.
 pub fn gauss_legendre(order: usize) -> Vec<(f64, f64)> {
     let coupling = |k: usize| k as f64 / ((4 * k * k - 1) as f64).sqrt();
     let spectrum = DMatrix::from_fn(order, order, |i, j| if i.abs_diff(j) == 1 { coupling(i.max(j)) } else { 0.0 })

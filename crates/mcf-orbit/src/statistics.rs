@@ -23,8 +23,8 @@ pub struct Statistics {
     pub entropy: Estimate,
     /// The first Lyapunov exponent per step. It is infinite, with the error 0, where its integral diverges.
     pub first_exponent: Estimate,
-    /// For a rule, the frequency of each branch; for a graph, that of each edge among the steps. It is `None` for an edge
-    /// that does not end a step.
+    /// For a rule, the frequency of each branch; for a graph, that of each edge among the steps. It is `None` for an
+    /// edge that does not end a step.
     pub branches: Vec<Option<Estimate>>,
     /// For a rule, its finer cases, with quotients up to 3. There are none if they would be more than 64.
     pub digits: Vec<DigitFrequency>,
@@ -46,8 +46,8 @@ pub struct DigitFrequency {
     pub frequency: Estimate,
 }
 
-/// The total mass of a density: in the rule's coordinates if there is a rule, and else over the return set. `None` if it
-/// is infinite, which is decided exactly, or if the density is not rational.
+/// The total mass of a density: in the rule's coordinates if there is a rule, and else over the return set. `None` if
+/// it is infinite, which is decided exactly, or if the density is not rational.
 ///
 /// The error is the gap between two Gauss-Legendre rules or, in high dimension, four standard errors of a sample.
 pub fn mass(density: &Density, limits: &Limits) -> Result<Option<Estimate>, Undecided> {
@@ -72,14 +72,16 @@ pub fn statistics(density: &Density, limits: &Limits) -> Result<Option<Statistic
     if !density.is_known_to_return(limits) {
         limits.advance(0)?;
         return Err(Undecided::new(
-            "it is not known that almost every orbit comes back to the return set, so there is no return map to integrate",
+            "it is not known that almost every orbit comes back to the return set, so there is no return map to \
+             integrate",
         ));
     }
     let averages = averages(density, density.system(), density.rule().map(|rule| (rule, density.sheets())), limits)?;
     Ok(Some(Statistics { mass, ..averages }))
 }
 
-/// The averages under any measure on a graph, with the mass 1. `rule` comes with the way in which the graph lies over it.
+/// The averages under any measure on a graph, with the mass 1. `rule` comes with the way in which the graph lies over
+/// it.
 pub fn averages(
     measure: &impl Measure,
     system: &System,
@@ -168,7 +170,8 @@ impl Shares {
     }
 }
 
-/// The averages under a probability on the cone of a rule. `measure` is asked once, for regions that are lists of cones.
+/// The averages under a probability on the cone of a rule. `measure` is asked once, for regions that are lists of
+/// cones.
 pub fn averages_of_rule(
     rule: &Rule,
     measure: impl FnOnce(&[Vec<Cone>]) -> Result<Shares, Undecided>,

@@ -26,7 +26,11 @@ pub enum NoEstimate {
     #[error("orbits collapse onto a face of the cone: {:.0}% of them ended within 1e-9 of one", .0 * 100.0)]
     Collapse(f64),
     /// Orbits spent this share of their time without contracting.
-    #[error("orbits spent {:.0}% of their time lingering without contraction, so the invariant measure appears to be infinite, or the map not to expand", .0 * 100.0)]
+    #[error(
+        "orbits spent {:.0}% of their time lingering without contraction, so the invariant measure appears to be \
+         infinite, or the map not to expand",
+        .0 * 100.0
+    )]
     Lingering(f64),
     /// Orbits were lost this many times while they warmed up.
     #[error("orbits were lost {0} times: the map is only partly defined, or one step uses up the precision of doubles")]
@@ -35,7 +39,10 @@ pub enum NoEstimate {
     #[error("orbits split into several behaviours, so a mean over them would be true of none")]
     Mixed,
     /// This share of the orbits stayed away from the return set.
-    #[error("{:.0}% of the orbits stopped coming back to the return set, so there are no averages per return", .0 * 100.0)]
+    #[error(
+        "{:.0}% of the orbits stopped coming back to the return set, so there are no averages per return",
+        .0 * 100.0
+    )]
     NoReturn(f64),
     /// Along its orbits the map shrinks volumes.
     #[error("the map shrinks volumes along its orbits, which appear to fall into a sink or onto a thinner set")]
@@ -130,8 +137,8 @@ pub(crate) fn is_stalled(growth: &Growth) -> bool {
     growth.logs[0] - growth.logs[1] < 8.0
 }
 
-/// What it says against a density, for matrices of determinant ±1. A map that expands volumes may have one even where it
-/// shrinks a direction, as long as it does not keep one.
+/// What it says against a density, for matrices of determinant ±1. A map that expands volumes may have one even where
+/// it shrinks a direction, as long as it does not keep one.
 pub(crate) fn objection_to_volumes(warm: &[Warm]) -> Option<NoEstimate> {
     let n = warm[0].block.dynamics.n as f64;
     let expands = share(warm, |growth| n * growth.logs[0] < 8.0) <= MAX_STALLED

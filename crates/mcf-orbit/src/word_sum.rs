@@ -1,9 +1,9 @@
 //! The value of an infinite sum over the words of an automaton.
 //!
 //! h(v, x)/g(x) is the chance that a random past is accepted, where an edge is read with the probability
-//! |det M|·g(Mx)/g(x). Words are followed exactly while they weigh more than a threshold. Lighter ones are far too many,
-//! so they are thinned without bias: sorted by their points, on which the rest of their fate depends smoothly, and
-//! resampled at even steps. Independent runs give the error, and the threshold falls until that is small enough.
+//! |det M|·g(Mx)/g(x). Words are followed exactly while they weigh more than a threshold. Lighter ones are far too
+//! many, so they are thinned without bias: sorted by their points, on which the rest of their fate depends smoothly,
+//! and resampled at even steps. Independent runs give the error, and the threshold falls until that is small enough.
 
 use itertools::Itertools;
 use mcf_core::density::cover::Cover;
@@ -73,7 +73,8 @@ impl<'a> Words<'a> {
             let runs: Vec<(f64, f64)> = (0..RUNS).into_par_iter().map(run).collect::<Result<_, _>>()?;
             let mean = Estimate::mean(runs.iter().map(|run| run.0));
             let undecided = runs.iter().map(|run| run.1).sum::<f64>() / RUNS as f64;
-            // Runs can agree by chance when few words were thinned, so the error is never put below the threshold's share.
+            // Runs can agree by chance when few words were thinned, so the error is never put below the threshold's
+            // share.
             let error = STANDARD_ERRORS * mean.error + undecided + threshold / 8.0;
             if error <= tolerance * mean.value
                 || fineness < 1e-6
@@ -127,8 +128,8 @@ impl<'a> Words<'a> {
         self.next[word.state].iter().map(|(matrix, state)| self.moved(word, matrix, *state)).collect()
     }
 
-    /// Near a neutral point a word runs round one loop for a long time. This takes K turns at once, for a K in which little
-    /// weight leaves, and stands in for all the exits by those of two turns placed symmetrically at random.
+    /// Near a neutral point a word runs round one loop for a long time. This takes K turns at once, for a K in which
+    /// little weight leaves, and stands in for all the exits by those of two turns placed symmetrically at random.
     fn jump(&self, word: &Word, threshold: f64, random: &mut Random) -> Option<Vec<Word>> {
         let (mut here, mut choices) = (word.clone(), Vec::new());
         while choices.is_empty() || here.state != word.state {

@@ -1,5 +1,5 @@
-//! Work runs on other threads, so that the interpreter is free and Ctrl-C is heard. Work that is known to be brief stays
-//! on the caller's, since waking another core can take longer than the work.
+//! Work runs on other threads, so that the interpreter is free and Ctrl-C is heard. Work that is known to be brief
+//! stays on the caller's, since waking another core can take longer than the work.
 
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -65,8 +65,8 @@ fn borrow_pool() -> PyResult<ThreadPool> {
         .map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads: {error}")))
 }
 
-/// Does `work` on this thread, without the interpreter's lock. It must be brief, and must use no thread pool: the global
-/// one does not survive a fork.
+/// Does `work` on this thread, without the interpreter's lock. It must be brief, and must use no thread pool: the
+/// global one does not survive a fork.
 pub(crate) fn here<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
     py.detach(|| caught(work))
 }

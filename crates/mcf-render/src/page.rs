@@ -5,16 +5,17 @@ use crate::{Picture, escape};
 /// The answer and its picture share the first screen: side by side where there is room. Other pictures keep a size at
 /// which their labels can be read, and scroll.
 const STYLE: &str = "\
-body{font:16px/1.45 system-ui,sans-serif;color:#222;background:#fff;max-width:74em;margin:1em auto;padding:0 .8em}\
-h1{font-size:clamp(1.05em,3.2vw,1.7em);line-height:1.25;margin:.3em 0;overflow-wrap:anywhere}\
-h2{border-bottom:1px solid #ccc;margin-top:1.6em;font-size:1.25em}p{margin:.5em 0;overflow-wrap:anywhere}\
-pre{background:#f5f5f5;padding:.6em;margin:.5em 0;white-space:pre-wrap;overflow-wrap:anywhere;font-size:.85em}\
-table{border-collapse:collapse}th,td{text-align:left;padding:.1em 1em .1em 0;vertical-align:top}\
-figure{margin:.6em 0;overflow-x:auto}svg{display:block}\
-.side{display:flex;flex-wrap:wrap;gap:0 1.5em}.side>*{flex:1 1 24em;min-width:0}\
-.side svg{max-width:100%;height:auto;max-height:75vh}.formula{overflow:auto;max-height:38vh}\
-.warning{border-left:4px solid #e69f00;padding-left:.8em}\
-@media(max-width:40em){body{font-size:14px;margin:.4em auto}.side svg{max-height:42vh}.formula{max-height:24vh}}";
+body{font:16px/1.45 system-ui,sans-serif;color:#222;background:#fff;max-width:74em;margin:1em auto;padding:0 \
+     .8em}h1{font-size:clamp(1.05em,3.2vw,1.7em);line-height:1.25;margin:.3em \
+     0;overflow-wrap:anywhere}h2{border-bottom:1px solid #ccc;margin-top:1.6em;font-size:1.25em}p{margin:.5em \
+     0;overflow-wrap:anywhere}pre{background:#f5f5f5;padding:.6em;margin:.5em \
+     0;white-space:pre-wrap;overflow-wrap:anywhere;font-size:.85em}table{border-collapse:collapse}th,td{text-align:\
+     left;padding:.1em 1em .1em 0;vertical-align:top}figure{margin:.6em \
+     0;overflow-x:auto}svg{display:block}.side{display:flex;flex-wrap:wrap;gap:0 1.5em}.side>*{flex:1 1 \
+     24em;min-width:0}.side \
+     svg{max-width:100%;height:auto;max-height:75vh}.formula{overflow:auto;max-height:38vh}.warning{border-left:4px \
+     solid #e69f00;padding-left:.8em}@media(max-width:40em){body{font-size:14px;margin:.4em auto}.side \
+     svg{max-height:42vh}.formula{max-height:24vh}}";
 
 /// A page, built from the top. All text that is given to it stays text.
 #[derive(Clone, Debug)]
@@ -28,9 +29,9 @@ impl Page {
         let title = escape::xml(title);
         Page {
             body: format!(
-                "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-                 <meta name=\"viewport\" content=\"width=device-width\">\n\
-                 <title>{title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n"
+                "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" \
+                 content=\"width=device-width\">\n<title>{title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\\
+                 n<h1>{title}</h1>\n"
             ),
         }
     }

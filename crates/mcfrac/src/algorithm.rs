@@ -195,7 +195,10 @@ impl Algorithm {
                 }
                 Agreement::Unchecked(refusal) => {
                     reading.limits.advance(0)?;
-                    notes.push(format!("the graph could not be checked against the rule ({refusal}), so it is not used: one is derived from the rule"));
+                    notes.push(format!(
+                        "the graph could not be checked against the rule ({refusal}), so it is not used: one is \
+                         derived from the rule"
+                    ));
                     map = rule.clone().into();
                 }
             }

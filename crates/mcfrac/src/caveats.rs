@@ -8,8 +8,10 @@ use mcf_core::{Limits, Rule, System, VertexId};
 
 use crate::{Algorithm, Answer};
 
-const CUT_OFF: &str = "the rule's image cones kept coming: what is proved is about those that closed up, and orbits may also go elsewhere";
-const MAY_STAY_OUTSIDE: &str = "it is not proved that almost every orbit reaches a closed component: some may stay outside for ever, and behave otherwise";
+const CUT_OFF: &str = "the rule's image cones kept coming: what is proved is about those that closed up, and orbits \
+                       may also go elsewhere";
+const MAY_STAY_OUTSIDE: &str = "it is not proved that almost every orbit reaches a closed component: some may stay \
+                                outside for ever, and behave otherwise";
 
 impl Algorithm {
     /// What limits every answer: how the definition was read, holes, cones that never closed, several closed
@@ -88,7 +90,8 @@ fn of_return_set(graph: &System, closed: &[Vec<VertexId>], limits: &Limits) -> O
         let name = graph.name(component[0]);
         if !graph.has_steps_in(component) {
             return Some(format!(
-                "the return set misses the closed component of vertex {name:?}: orbits there make no steps, so there is no return map and no mass"
+                "the return set misses the closed component of vertex {name:?}: orbits there make no steps, so there \
+                 is no return map and no mass"
             ));
         }
         let silent = component
@@ -100,7 +103,11 @@ fn of_return_set(graph: &System, closed: &[Vec<VertexId>], limits: &Limits) -> O
         if !escape::is_left(graph, &silent, limits)
             && !restriction(graph, component).criterion(limits).is_ok_and(|found| found.implies_ergodic)
         {
-            return Some("it is not proved that almost every orbit comes back to the return set: a density is invariant for the graph, and may not be for a return map".to_owned());
+            return Some(
+                "it is not proved that almost every orbit comes back to the return set: a density is invariant for \
+                 the graph, and may not be for a return map"
+                    .to_owned(),
+            );
         }
     }
     None

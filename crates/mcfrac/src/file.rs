@@ -96,8 +96,8 @@ pub(crate) fn replace<T>(
     rename_while_holding(file, held, |file| file.persist(&path))
 }
 
-/// Unix renames over an open file, so the old lock holds until the new one has the name. Windows denies that, and the old
-/// file is closed first; if another run opens it meanwhile, the second try is denied too, and nothing is lost.
+/// Unix renames over an open file, so the old lock holds until the new one has the name. Windows denies that, and the
+/// old file is closed first; if another run opens it meanwhile, the second try is denied too, and nothing is lost.
 fn rename_while_holding<T>(
     file: NamedTempFile,
     held: T,

@@ -47,8 +47,8 @@ impl Algorithm {
         self.dim() < SMALL.0 && self.given_graph().is_none_or(|graph| graph.vertices().len() <= SMALL.1)
     }
 
-    /// Whether it is a small win-lose graph with no rule. [`Algorithm::density`] then looks at its limits often, recurses
-    /// little and uses no thread pool.
+    /// Whether it is a small win-lose graph with no rule. [`Algorithm::density`] then looks at its limits often,
+    /// recurses little and uses no thread pool.
     pub fn is_small_win_lose(&self) -> bool {
         self.is_small() && self.own_rule().is_none() && self.given_graph().is_some_and(System::is_win_lose)
     }

@@ -1,7 +1,9 @@
-//! Invariant densities, ergodicity, convergence and Lyapunov exponents of multidimensional continued fraction algorithms.
+//! Invariant densities, ergodicity, convergence and Lyapunov exponents of multidimensional continued fraction
+//! algorithms.
 //!
-//! Make an [`Algorithm`], and ask it. Each method returns an [`Answer`], which prints as the `mcf` command does, carries
-//! its warnings, and serialises to that command's JSON. What to try next is an [`Advice`], for the caller to put into words.
+//! Make an [`Algorithm`], and ask it. Each method returns an [`Answer`], which prints as the `mcf` command does,
+//! carries its warnings, and serialises to that command's JSON. What to try next is an [`Advice`], for the caller to
+//! put into words.
 //!
 //! # A density with a proof
 //!

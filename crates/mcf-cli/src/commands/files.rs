@@ -112,7 +112,8 @@ pub struct Histogram {
     /// Write the result to this file
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Compare each cell with the proved density, and exit with 1 if one is more than 6 errors away (3 if the orbits do not settle)
+    /// Compare each cell with the proved density, and exit with 1 if one is more than 6 errors away (3 if the orbits do
+    /// not settle)
     #[arg(long)]
     compare: bool,
     #[command(flatten)]

@@ -18,7 +18,8 @@ pub struct Orbit {
     /// The starting point, such as 355,113, or 1,t,t^2 with --field
     #[arg(long, value_name = "POINT", allow_hyphen_values = true)]
     at: String,
-    /// An irreducible polynomial, such as "t^3 - 2": t is its largest real root, or with ", 2" after it the second largest
+    /// An irreducible polynomial, such as "t^3 - 2": t is its largest real root, or with ", 2" after it the second
+    /// largest
     #[arg(long, value_name = "POLYNOMIAL", allow_hyphen_values = true)]
     field: Option<String>,
     /// The most steps [default: 10, or 1000 with --field]

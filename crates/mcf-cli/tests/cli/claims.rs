@@ -187,7 +187,11 @@ fn names_stay_text() {
     assert!(
         shell.out("mcf histogram names.ron --bins 2 --steps 1e4").lines().skip(1).all(|line| line.starts_with("\"'"))
     );
-    shell.write("a.ron", r#"WinLose(name: "<script>", summary: "<img src=x>", coordinates: 2, edges: [("</math><b>", 0, "</math><b>"), ("</math><b>", 1, "</math><b>")])"#);
+    shell.write(
+        "a.ron",
+        r#"WinLose(name: "<script>", summary: "<img src=x>", coordinates: 2,
+            edges: [("</math><b>", 0, "</math><b>"), ("</math><b>", 1, "</math><b>")])"#,
+    );
     let page = shell.out("mcf report a.ron --out -");
     assert!(
         ["<script", "<img src=x", "<b>", "href=\"http", "src=\"http"].iter().all(|markup| !page.contains(markup))

@@ -59,7 +59,11 @@ fn statuses_tell_no_from_unknown_from_bad_input() {
 #[test]
 fn a_hole_is_told_and_nothing_is_claimed() {
     let shell = Shell::new();
-    shell.write("ar.ron", "Matrices(edges: [(0, [[1,1,1],[0,1,0],[0,0,1]], 0), (0, [[1,0,0],[1,1,1],[0,0,1]], 0), (0, [[1,0,0],[0,1,0],[1,1,1]], 0)])");
+    shell.write(
+        "ar.ron",
+        "Matrices(edges: [(0, [[1,1,1],[0,1,0],[0,0,1]], 0), (0, [[1,0,0],[1,1,1],[0,0,1]], 0), (0, \
+         [[1,0,0],[0,1,0],[1,1,1]], 0)])",
+    );
     let run = shell.ending("mcf density ar.ron", 3);
     assert!(run.out.contains("only partly defined") && run.err.contains("no edge applies at (1, 1, 1)"));
 }
@@ -95,7 +99,10 @@ fn names_stay_text_in_pictures() {
     shell.write("g.ron", AWKWARD);
     for subject in ["graph", "cylinders", "domain", "density"] {
         // Rasterising parses the SVG, so this also shows that it is well formed.
-        shell.out(&format!("mcf plot {subject} g.ron --out p.svg && mcf plot {subject} g.ron --out p.png && head -c 4 p.png | grep -qa PNG"));
+        shell.out(&format!(
+            "mcf plot {subject} g.ron --out p.svg && mcf plot {subject} g.ron --out p.png && head -c 4 p.png | grep \
+             -qa PNG"
+        ));
         assert!(
             shell.read("p.svg").contains(r"a&lt;&quot;%\") && shell.read("p.svg").contains(r"<title>&lt;&amp;&gt;%\,"),
             "{subject}"
@@ -109,7 +116,11 @@ fn names_stay_text_in_pictures() {
 #[test]
 fn cones_that_close_up_are_solved_even_if_others_do_not() {
     let shell = Shell::new();
-    shell.write("r.ron", r#"Piecewise(sorted: true, branches: [(when: ["x0 > 2x1 + x2/2"], then: ["x0 -= 2x1 + x2/2"]), (then: ["x0 -= x2"])])"#);
+    shell.write(
+        "r.ron",
+        r#"Piecewise(sorted: true, branches: [(when: ["x0 > 2x1 + x2/2"], then: ["x0 -= 2x1 + x2/2"]),
+            (then: ["x0 -= x2"])])"#,
+    );
     assert!(shell.out("mcf density r.ron --dim 2").contains("orbits may also go elsewhere"));
     assert_eq!(shell.out("mcf eval r.ron --dim 2 --at 4,3,2"), "1/24\n");
 }

@@ -20,7 +20,9 @@ use std::process::Command;
 use serde_json::Value;
 
 /// Vertices whose names mean something in each output language.
-const AWKWARD: &str = r#"WinLose(name: "<&>%\\", coordinates: 2, edges: [("a<\"%\\", 0, "a<\"%\\"), ("a<\"%\\", 1, "$_{&lt;#^~\n"), ("$_{&lt;#^~\n", 0, "a<\"%\\"), ("$_{&lt;#^~\n", 1, "$_{&lt;#^~\n")])"#;
+const AWKWARD: &str = r#"WinLose(name: "<&>%\\", coordinates: 2, edges: [
+    ("a<\"%\\", 0, "a<\"%\\"), ("a<\"%\\", 1, "$_{&lt;#^~\n"),
+    ("$_{&lt;#^~\n", 0, "a<\"%\\"), ("$_{&lt;#^~\n", 1, "$_{&lt;#^~\n")])"#;
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")

@@ -72,7 +72,8 @@ fn sympy_gives_the_same_values() {
     assert_eq!(python("awkward.ron", r#"h['a<"%\\'].subs({x0: 7, x1: 3})"#), "1/70\n");
     assert_eq!(python("nine-indices.ron", "len(h) > 0"), "True\n");
     // Partial sums approach the value from below.
-    let cut = "h['0'].replace(Sum, lambda term, *limits: sum(term.subs(k, i) for i in range(40))).subs(zip(x, [7, 3, 2])).n()";
+    let cut = "h['0'].replace(Sum, lambda term, *limits: sum(term.subs(k, i) for i in range(40))).subs(zip(x, [7, 3, \
+               2])).n()";
     for (system, expression, at, share) in [
         ("series.txt", cut, "7,3,2", 0.999),
         ("powers.txt", cut, "7,3", 0.95),

@@ -51,7 +51,8 @@ fn gates_beside_positions_do_not_decide_the_mass() {
             {"conditions": [], "matrix": [[1, 0], [-1, 1]], "denominator": 1}]},
         "system": {"vertices": ["a", "b"], "graph": {"win-lose": [[0, 0, 0], [0, 1, 1], [1, 0, 0], [1, 1, 1]]},
             "gates": [{"vertex": 1, "edge": 1, "chart": [[1, 0], [0, 1]]}],
-            "positions": [{"phase": "between", "chart": [[1, 0], [0, 1]]}, {"phase": "between", "chart": [[1, 0], [0, 1]]}]},
+            "positions": [{"phase": "between", "chart": [[1, 0], [0, 1]]},
+                {"phase": "between", "chart": [[1, 0], [0, 1]]}]},
         "claim": {"ergodicity": {"arguments": [{"interval": {"walk": [1, 2]}}]}}});
     shell.write("forged.json", forged.to_string());
     assert!(shell.out("mcf verify forged.json").contains("The mass is infinite"));

@@ -33,7 +33,8 @@ fn supports(term: &Term, rays: &[Vector]) -> Vec<LabelSet> {
 }
 
 /// The integral converges near a face of codimension c exactly when fewer than c forms vanish on it. That holds for all
-/// faces exactly when the forms can be matched with rays of their supports, and the matched graph is strongly connected.
+/// faces exactly when the forms can be matched with rays of their supports, and the matched graph is strongly
+/// connected.
 fn is_fully_indecomposable(supports: &[LabelSet]) -> bool {
     fn augment(form: usize, supports: &[LabelSet], owner: &mut [Option<usize>], seen: &mut LabelSet) -> bool {
         members(supports[form]).any(|ray| {

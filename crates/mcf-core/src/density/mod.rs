@@ -104,8 +104,8 @@ impl Density {
         counted.try_fold(Rational::ZERO, |total, piece| Ok(&total + &piece.sum().value(&point)?)).map(Some)
     }
 
-    /// The value at a point of a vertex, as multiples of values at which [`Density::bound`] has no pole. On the boundary
-    /// of its cone an infinite sum may be finite where that bound is not, and is then what the edges bring.
+    /// The value at a point of a vertex, as multiples of values at which [`Density::bound`] has no pole. On the
+    /// boundary of its cone an infinite sum may be finite where that bound is not, and is then what the edges bring.
     ///
     /// # Errors
     /// If that does not end, as at a true pole.
@@ -130,9 +130,9 @@ impl Density {
         Err(Error::new("the point is on the boundary of a cone, where the density may have a pole"))
     }
 
-    /// Whether the invariant measure of the algorithm's own map is finite. This is decided exactly; it is `None` only for
-    /// an infinite sum with d > 1 whose merged graph has infinite mass, with a return set that leaves part of the graph
-    /// out; on a cone with more than 50,000 simplices; and where the return set misses every closed component.
+    /// Whether the invariant measure of the algorithm's own map is finite. This is decided exactly; it is `None` only
+    /// for an infinite sum with d > 1 whose merged graph has infinite mass, with a return set that leaves part of the
+    /// graph out; on a cone with more than 50,000 simplices; and where the return set misses every closed component.
     pub fn has_finite_mass(&self) -> Option<bool> {
         let system = &self.system;
         if !crate::graph::components::total_components(system).iter().any(|component| system.has_steps_in(component)) {

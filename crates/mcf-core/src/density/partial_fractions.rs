@@ -2,8 +2,8 @@
 //!
 //! One identity is used. If ℓ = Σ cᵢωᵢ, then 1/Πω = Σ cᵢωᵢ/(ℓ·Πω), in which each summand has traded an ωᵢ for ℓ.
 //! Terms are grouped by the span of their forms, each group is rewritten towards one of its forms ℓ, and the
-//! coefficients of each power of 1/ℓ are treated in the same way. If all groups cancel the sum is zero, by that identity
-//! alone. The converse holds as well: what remains is written in a basis of the Orlik-Terao algebra.
+//! coefficients of each power of 1/ℓ are treated in the same way. If all groups cancel the sum is zero, by that
+//! identity alone. The converse holds as well: what remains is written in a basis of the Orlik-Terao algebra.
 
 use std::collections::BTreeMap;
 
@@ -109,7 +109,8 @@ fn remove_common_factors<C>(sum: &mut [(Monomial, C)]) {
     }
 }
 
-/// Rewrites terms with one span, of dimension `rank`, as Σ gₖ/ℓᵏ where ℓ is independent of the forms of each term of gₖ.
+/// Rewrites terms with one span, of dimension `rank`, as Σ gₖ/ℓᵏ where ℓ is independent of the forms of each term of
+/// gₖ.
 fn by_power_of_pivot<C: Coefficient>(forms: &[&[Int]], rank: usize, group: Vec<(Monomial, C)>) -> Vec<Terms<C>> {
     // The commonest form leaves the fewest terms to rewrite.
     let mut counts: FxHashMap<u32, usize> = FxHashMap::default();

@@ -39,7 +39,8 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("|->", "->"), ("-->", "->"), ("->", "->"), ("→", "->"), ("↦", "->"), ("⟼", "->"),
     ("//", "//"), ("||", "or"), ("∨", "or"), ("∧", "and"), ("|", "|"), ("⌊", "⌊"), ("⌋", "⌋"), ("⌈", "⌈"), ("⌉", "⌉"),
     ("<=", "<="), ("≤", "<="), ("⩽", "<="), (">=", ">="), ("≥", ">="), ("⩾", ">="), ("<", "<"), (">", ">"),
-    (":=", "="), ("←", "="), ("-=", "-="), ("+=", "+="), ("*=", "*="), ("/=", "/="), ("%=", "%="), ("==", "=="), ("=", "="),
+    (":=", "="), ("←", "="), ("-=", "-="), ("+=", "+="), ("*=", "*="), ("/=", "/="), ("%=", "%="),
+    ("==", "=="), ("=", "="),
     ("&&", "and"), ("&", "and"), (",", ","), (";", ","), ("%", "mod"), ("**", "^"), ("^", "^"), ("√", "√"), ("∈", "in"),
     ("+", "+"), ("-", "-"), ("*", "*"), ("·", "*"), ("⋅", "*"), ("×", "*"), ("/", "/"), (":", ":"),
     ("(", "("), ("[", "["), ("{", "{"), (")", ")"), ("]", "]"), ("}", "}"),
@@ -111,7 +112,8 @@ fn word(rest: &[char], dialect: Dialect) -> Result<(Word, usize), Error> {
     match SYMBOLS.iter().find(|(spelling, _)| spelling.starts_with(first) && begins(spelling)) {
         Some((spelling, own)) => Ok((symbol(own, dialect), spelling.chars().count())),
         None if dialect == Dialect::Rule => Err(Error::new(format!(
-            "unexpected character {first:?}; a rule is linear, as in `x0 = x0 - 2*x1`, with abs, min, max, floor, round and mod"
+            "unexpected character {first:?}; a rule is linear, as in `x0 = x0 - 2*x1`, with abs, min, max, floor, \
+             round and mod"
         ))),
         None => Err(Error::new(format!("unexpected character {first:?}"))),
     }

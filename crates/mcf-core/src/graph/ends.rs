@@ -69,8 +69,8 @@ pub fn are_repelling(system: &System, vertices: &[VertexId]) -> bool {
         && cycles(system, vertices).iter().all(|cycle| cycle.repulsion.is_ge())
 }
 
-/// Whether an end of `vertices` is neutral and a step ends on its cycle. Where the ends repel, this is what makes the mass
-/// infinite.
+/// Whether an end of `vertices` is neutral and a step ends on its cycle. Where the ends repel, this is what makes the
+/// mass infinite.
 pub fn has_lingering_step(system: &System, vertices: &[VertexId]) -> bool {
     let lingers = |cycle: &EndCycle| cycle.repulsion.is_eq() && cycle.path.iter().any(|&edge| system.ends_step(edge));
     cycles(system, vertices).iter().any(lingers)

@@ -1,8 +1,8 @@
 //! Jump steps: a neutral cycle for as long as it applies, then one other edge, and on to the end of that step.
 //!
-//! Their graph unfolds a closed component. Its first vertices are those of the component, in order, and a jump ends at each
-//! gate among them. Then comes one vertex for each cycle, where a loop makes its further turns. Each edge is a path, and the
-//! paths from a vertex are a complete prefix code, so both graphs have the same orbits.
+//! Their graph unfolds a closed component. Its first vertices are those of the component, in order, and a jump ends at
+//! each gate among them. Then comes one vertex for each cycle, where a loop makes its further turns. Each edge is a
+//! path, and the paths from a vertex are a complete prefix code, so both graphs have the same orbits.
 
 use std::sync::Arc;
 
@@ -121,8 +121,8 @@ impl Jumps {
         Ok(Jumps { graph, component, cycles, interludes, steps, is_at_scale })
     }
 
-    /// Whether the mean number of steps in a jump is finite, where the density of the jumps lies between two constants. The
-    /// turns of I + N add up to a simple pole where Nx = 0, which has a finite integral unless that is a facet.
+    /// Whether the mean number of steps in a jump is finite, where the density of the jumps lies between two constants.
+    /// The turns of I + N add up to a simple pole where Nx = 0, which has a finite integral unless that is a facet.
     pub fn have_finite_length(&self) -> bool {
         let first_stay = self.graph.vertices().len() - self.cycles.len();
         self.component.iter().filter(|vertex| vertex.index() >= first_stay).all(|&stay| {

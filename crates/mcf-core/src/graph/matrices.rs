@@ -35,8 +35,8 @@ impl System {
         System::from_matrices_on([], edges)
     }
 
-    /// As [`System::from_matrices`], with other cones than the positive one at some vertices. An edge applies on M times
-    /// the cone of its target.
+    /// As [`System::from_matrices`], with other cones than the positive one at some vertices. An edge applies on M
+    /// times the cone of its target.
     ///
     /// # Errors
     /// Also on a cone of the wrong size, at no vertex, or at a vertex that has one.

@@ -1,7 +1,7 @@
 //! Looks for the neutral cycles of a closed component. This only proposes: [`Jumps::new`] checks each.
 //!
-//! If a cycle has the matrix I + N with N² = 0, it fixes the least face of the cone that holds the image of N, and so an
-//! extreme ray. So the cycles are among those of the graph whose nodes are the extreme rays of each vertex.
+//! If a cycle has the matrix I + N with N² = 0, it fixes the least face of the cone that holds the image of N, and so
+//! an extreme ray. So the cycles are among those of the graph whose nodes are the extreme rays of each vertex.
 
 use itertools::Itertools;
 use mcf_exact::vector::{self, Vector};

@@ -1,11 +1,12 @@
 //! Sums over the words of an automaton.
 //!
-//! The merged graph has an invariant density g. Read g(c, x) as a measure on the pasts of the class c, a word having the
-//! weight |det M|·g(·, Mx). Let A(v) be the pasts on which the automaton, started at v, accepts; h(v, x) is the measure
-//! of A(v), so it is positive and at most g. A word maps the vertices of a class to a set of vertices; let r be the least
-//! size of such a set. If a past holds a word of size r, then the sets that its ends map onto settle to r vertices, it
-//! is in A(v) exactly for those v, and an edge maps them one to one. On such pasts A(w) is the disjoint union of the
-//! A(v)·e over the edges e: v → w, which is the invariance of h. [`check_decided`] shows that the other pasts are null.
+//! The merged graph has an invariant density g. Read g(c, x) as a measure on the pasts of the class c, a word having
+//! the weight |det M|·g(·, Mx). Let A(v) be the pasts on which the automaton, started at v, accepts; h(v, x) is the
+//! measure of A(v), so it is positive and at most g. A word maps the vertices of a class to a set of vertices; let r be
+//! the least size of such a set. If a past holds a word of size r, then the sets that its ends map onto settle to r
+//! vertices, it is in A(v) exactly for those v, and an edge maps them one to one. On such pasts A(w) is the disjoint
+//! union of the A(v)·e over the edges e: v → w, which is the invariance of h. [`check_decided`] shows that the other
+//! pasts are null.
 
 use crate::density::cover::{Cover, CoverState};
 use crate::density::integrability::has_finite_mass;
@@ -19,7 +20,8 @@ use crate::proof::invariance;
 use crate::proof::{Refusal, Within};
 use crate::require;
 
-/// Checks the merged graph, its density and the automaton; and, if the sum is infinite, that almost every past is decided.
+/// Checks the merged graph, its density and the automaton; and, if the sum is infinite, that almost every past is
+/// decided.
 pub(crate) fn check(system: &System, vertices: &[VertexId], cover: &Cover, limits: &Limits) -> Result<(), Refusal> {
     let (merged, class_of) = check_classes(system, vertices, cover).within(|| "classes".into())?;
     let sums: Vec<Sum> = cover.classes.iter().map(|class| class.terms.clone()).collect();
@@ -114,10 +116,10 @@ fn check_state(
 /// The pasts on which the automaton neither accepts nor empties are null, for one of three reasons.
 ///
 /// If the merged map is recurrent, so is its natural extension; a past that avoids a word then has a future that avoids
-/// it too, whatever x is, which a set of positive measure cannot. Finite mass gives recurrence by Poincaré's theorem, and
-/// non-degeneracy gives it by Fougeron's. Lastly, if no two loops meet, the undecided pasts are countably many and end in
-/// a loop B. As B maps a cone strictly into itself it has infinite order; if it is unimodular it sends some form of each
-/// full-rank term to infinity, so the weight of Bᵏ tends to 0.
+/// it too, whatever x is, which a set of positive measure cannot. Finite mass gives recurrence by Poincaré's theorem,
+/// and non-degeneracy gives it by Fougeron's. Lastly, if no two loops meet, the undecided pasts are countably many and
+/// end in a loop B. As B maps a cone strictly into itself it has infinite order; if it is unimodular it sends some form
+/// of each full-rank term to infinity, so the weight of Bᵏ tends to 0.
 fn check_decided(merged: &System, sums: &[Sum], kind: Kind, limits: &Limits) -> Result<(), Refusal> {
     let unimodular = merged.edges().iter().all(|edge| edge.volume().is_one());
     if kind == Kind::Series && unimodular && sums.iter().flat_map(Sum::terms).all(Term::has_full_rank) {

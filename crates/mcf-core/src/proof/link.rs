@@ -1,8 +1,8 @@
 //! The passage from a graph to the user's map: what one step is, at which scale, and which orbits the graph speaks for.
 //!
-//! A graph may be only the part of a rule that closed up. Its edges may be smaller moves than the rule's steps, its gates
-//! may be anywhere, and its matrices are known only up to a factor. So a theorem about a graph says nothing of a map
-//! until it has passed through a [`Link`].
+//! A graph may be only the part of a rule that closed up. Its edges may be smaller moves than the rule's steps, its
+//! gates may be anywhere, and its matrices are known only up to a factor. So a theorem about a graph says nothing of a
+//! map until it has passed through a [`Link`].
 //!
 //! ```
 //! use mcf_core::proof::{Coverage, Link};
@@ -188,8 +188,8 @@ impl Link {
         Ok(Steps { passages, scale: largest.unwrap_or(Rational::ONE) })
     }
 
-    /// The jumps along `cycles`, and their families. The matrix of each is the product of those that [`Link::steps`] lists for
-    /// its steps, or a multiple of that by an integer; `scale` stays that of one step.
+    /// The jumps along `cycles`, and their families. The matrix of each is the product of those that [`Link::steps`]
+    /// lists for its steps, or a multiple of that by an integer; `scale` stays that of one step.
     pub fn jumps(
         &self,
         component: &[VertexId],
@@ -213,8 +213,8 @@ fn covers(cones: &[Cone], region: &Cone) -> bool {
         || inspect(region, cones).is_ok_and(|found| found.hole.is_none())
 }
 
-/// A bound on sⁿ, where a matrix of the branch is s times one of integers. A `mod` changes neither the content of a matrix
-/// nor its determinant, and the n-th power of the content is at most the determinant.
+/// A bound on sⁿ, where a matrix of the branch is s times one of integers. A `mod` changes neither the content of a
+/// matrix nor its determinant, and the n-th power of the content is at most the determinant.
 fn largest_scale(branch: &Branch) -> Rational {
     let n = branch.matrix().size() as u32;
     let (inverse, volume) = branch.matrix().scaled_inverse().expect("branches are invertible");

@@ -66,9 +66,9 @@ impl Rule {
         }
     }
 
-    /// The one closed component of this rule's `graph`, with gates that do not overlap. A step is then one path, and not one
-    /// from each image cone that holds its point, so a sum over the steps has that many times fewer terms. `None` if the
-    /// cells of the gates are no Markov partition.
+    /// The one closed component of this rule's `graph`, with gates that do not overlap. A step is then one path, and
+    /// not one from each image cone that holds its point, so a sum over the steps has that many times fewer terms.
+    /// `None` if the cells of the gates are no Markov partition.
     pub fn on_partition(&self, graph: &System, limits: &Limits) -> Option<System> {
         let [component] = &total_components(graph)[..] else { return None };
         let gates = gate_vertices(graph, component).ok().filter(|gates| gates.len() > 1)?;

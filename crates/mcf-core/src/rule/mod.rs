@@ -69,7 +69,8 @@ impl Rule {
         self.hole.as_ref()
     }
 
-    /// The domain, if this is a map on a polytope. Its matrices count at the scale at which they have the determinant ±1.
+    /// The domain, if this is a map on a polytope. Its matrices count at the scale at which they have the determinant
+    /// ±1.
     pub fn domain(&self) -> Option<&Domain> {
         self.domain.as_ref()
     }

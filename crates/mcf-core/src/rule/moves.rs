@@ -140,7 +140,8 @@ impl Rule {
     }
 }
 
-/// Moves every coordinate that is out of range by its modulus at once. That keeps their order, and so keeps the cones few.
+/// Moves every coordinate that is out of range by its modulus at once. That keeps their order, and so keeps the cones
+/// few.
 fn subtractions(branch: &Branch, region: &Cone, again: Phase, done: Phase) -> Option<Vec<Move>> {
     let mut parts: Vec<(Cone, Vec<Int>)> = vec![(region.clone(), Vec::new())];
     for reduction in &branch.reductions {

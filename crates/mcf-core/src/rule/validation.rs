@@ -47,7 +47,8 @@ fn validated(n: usize, sorted: bool, domain: Option<Domain>, branches: Vec<Branc
     };
     let too_many = || {
         Error::new(format!(
-            "the rule has more than {MAX_BRANCHES} linear pieces, or one with more than {MAX_RAYS} rays, which are the limits"
+            "the rule has more than {MAX_BRANCHES} linear pieces, or one with more than {MAX_RAYS} rays, which are \
+             the limits"
         ))
     };
     for case in cases(&rule, rule.cone(), &Matrix::identity(n)).ok_or_else(too_many)? {

@@ -2,8 +2,8 @@
 //!
 //! Taking 1 from each quotient moves a slanted wall of the cone to a new place every time, so the cones never close up.
 //! But on the section where the modulus is 1 the cone is a polyhedron, and it holds its own translate by each integer
-//! vector along an unbounded edge. That translate is a loop. What is left has fewer unbounded directions, and in the end
-//! is cut into the cells of the integer grid.
+//! vector along an unbounded edge. That translate is a loop. What is left has fewer unbounded directions, and in the
+//! end is cut into the cells of the integer grid.
 
 use itertools::Itertools;
 use mcf_exact::limits::MAX_RAYS;
@@ -21,7 +21,8 @@ impl Rule {
             .any(|own| common_modulus(own).is_some())
     }
 
-    /// Whether two positions are in one `mod`, and differ by multiples of its moduli. The step then ends alike from both.
+    /// Whether two positions are in one `mod`, and differ by multiples of its moduli. The step then ends alike from
+    /// both.
     pub(crate) fn differs_by_subtractions(&self, from: &Position, to: &Position) -> bool {
         let Some(acting) = self.reducing(from.phase).filter(|_| from.phase == to.phase) else { return false };
         let quotient = |reduction: &super::Reduction| {
@@ -79,8 +80,8 @@ pub(super) fn moves(branch: &Branch, region: &Cone, again: Phase) -> Option<Vec<
     Some(moves)
 }
 
-/// A wall of the grid that cuts off every corner, unless the region begins at one. The translates of any other near side
-/// would cut cells in two, and each half would be an image cone.
+/// A wall of the grid that cuts off every corner, unless the region begins at one. The translates of any other near
+/// side would cut cells in two, and each half would be an image cone.
 fn wall_beyond_corners(branch: &Branch, modulus: &[Int], region: &Cone, unbounded: &[&Vector]) -> Option<Vector> {
     let units = branch.reductions.iter().map(|reduction| vector::unit(modulus.len(), reduction.coordinate));
     let outward = units.flat_map(|unit| [vector::negated(&unit), unit]);

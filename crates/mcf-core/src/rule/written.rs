@@ -1,4 +1,5 @@
-//! The branches as the user wrote them. One of those becomes several of a [`Rule`] where it has `or`, `abs`, `min` or `max`.
+//! The branches as the user wrote them. One of those becomes several of a [`Rule`] where it has `or`, `abs`, `min` or
+//! `max`.
 
 use crate::{Branch, Rule};
 
@@ -6,7 +7,8 @@ use crate::{Branch, Rule};
 #[derive(Clone, Debug, Default, Eq)]
 pub(crate) struct Origins(pub(crate) Vec<Origin>);
 
-/// The written branch of each case of the last stage, or one for them all. They differ where a condition has a remainder.
+/// The written branch of each case of the last stage, or one for them all. They differ where a condition has a
+/// remainder.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Origin(Vec<usize>);
 

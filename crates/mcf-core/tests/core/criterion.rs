@@ -57,22 +57,35 @@ proptest! {
     #[test]
     fn agrees_with_the_definition((n, (count, edges)) in (3..5usize).prop_flat_map(|n| (Just(n), graphs(n)))) {
         let first = (0..count).all(|start| shows_every_label(&edges, n, start));
-        let second = (1..n).flat_map(|size| (0..n).combinations(size)).all(|set| bad_components(&edges, count, &set).is_empty());
+        let second =
+            (1..n).flat_map(|size| (0..n).combinations(size)).all(|set| bad_components(&edges, count, &set).is_empty());
         let witness = System::win_lose(n, edges.clone()).unwrap().criterion(&Limits::new()).unwrap().witness;
-        prop_assert_eq!(witness.as_ref().map(|witness| witness.condition), if !first { Some(1) } else { (!second).then_some(2) });
+        prop_assert_eq!(
+            witness.as_ref().map(|witness| witness.condition),
+            if !first { Some(1) } else { (!second).then_some(2) }
+        );
         if let Some(witness) = witness.filter(|witness| witness.condition == 2) {
             let set = witness.labels.iter().map(|label| label.index()).collect_vec();
-            prop_assert!(bad_components(&edges, count, &set).contains(&witness.component.iter().map(|name| name.parse().unwrap()).collect()));
+            prop_assert!(
+                bad_components(&edges, count, &set)
+                    .contains(&witness.component.iter().map(|name| name.parse().unwrap()).collect())
+            );
         }
     }
 
     #[test]
     fn a_folded_graph_answers_as_the_whole_one((count, edges) in graphs(4), words in vec(0..60usize, 15)) {
         let word = |index: usize| (0..4).permutations(4).nth(words[index]);
-        let edges = edges.iter().enumerate().map(|(i, &(from, label, to))| (VertexId::new(from), Label::new(label), VertexId::new(to), word(i)));
-        let folded = win_lose::build(4, (0..count).map(|v| format!("0123.{v}")).collect(), edges.collect(), Some(0)).unwrap();
+        let edges = edges
+            .iter()
+            .enumerate()
+            .map(|(i, &(from, label, to))| (VertexId::new(from), Label::new(label), VertexId::new(to), word(i)));
+        let folded =
+            win_lose::build(4, (0..count).map(|v| format!("0123.{v}")).collect(), edges.collect(), Some(0)).unwrap();
         let whole = folded.unfolded().unwrap();
-        let answer = |system: &System| system.criterion(&Limits::new()).map(|found| (found.witness.map(|w| w.condition), found.implies_ergodic));
+        let answer = |system: &System| {
+            system.criterion(&Limits::new()).map(|found| (found.witness.map(|w| w.condition), found.implies_ergodic))
+        };
         prop_assert_eq!(answer(&folded), answer(&whole));
         prop_assert_eq!(folded.unfolded_component_count(), (whole.closed_components().len() as i64).into());
     }

@@ -54,7 +54,10 @@ proptest! {
         let m = matrix::from_entries(4, ints(&entries));
         prop_assert_eq!(m.determinant(), leibniz(&m));
         match m.scaled_inverse() {
-            Some((inverse, volume)) => prop_assert!(vector::is_zero(matrix::minus_scalar(&(&m * &inverse), &volume).entries()) && volume == leibniz(&m).abs()),
+            Some((inverse, volume)) => prop_assert!(
+                vector::is_zero(matrix::minus_scalar(&(&m * &inverse), &volume).entries())
+                    && volume == leibniz(&m).abs()
+            ),
             None => prop_assert!(leibniz(&m).is_zero()),
         }
     }
@@ -63,12 +66,20 @@ proptest! {
     #[test]
     fn hulls_agree_with_simplices(rays in vec(vec(0..4i64, 4), 4..8), x in vec(0..9i64, 4)) {
         let rays = rays.iter().map(|ray| ints(ray)).collect_vec();
-        let mut inverses = rays.iter().combinations(4).filter_map(|corners| matrix::from_columns(&corners).scaled_inverse()).peekable();
+        let mut inverses = rays
+            .iter()
+            .combinations(4)
+            .filter_map(|corners| matrix::from_columns(&corners).scaled_inverse())
+            .peekable();
         prop_assert_eq!(Cone::from_rays(rays.clone()).is_some(), inverses.peek().is_some());
         let Some(cone) = Cone::from_rays(rays.clone()) else { return Ok(()) };
-        prop_assert_eq!(cone.contains(&ints(&x)), inverses.any(|(inverse, _)| !inverse.apply(&ints(&x)).iter().any(Int::is_negative)));
+        prop_assert_eq!(
+            cone.contains(&ints(&x)),
+            inverses.any(|(inverse, _)| !inverse.apply(&ints(&x)).iter().any(Int::is_negative))
+        );
         prop_assert_eq!(Cone::from_facets(cone.facets().to_vec()), Some(cone.clone()));
-        let simplices = triangulation::triangulate(&cone).unwrap().map(|rays| Cone::from_rays(rays).unwrap()).collect_vec();
+        let simplices =
+            triangulation::triangulate(&cone).unwrap().map(|rays| Cone::from_rays(rays).unwrap()).collect_vec();
         let found = tiling::inspect(&cone, &simplices).unwrap();
         prop_assert!(found.hole.is_none() && found.overlap.is_none());
         prop_assert!(tiling::inspect(&cone, &simplices[1..]).unwrap().hole.is_some());
@@ -77,7 +88,9 @@ proptest! {
 
     #[test]
     fn the_halves_of_a_cone_are_its_parts_on_each_side(rays in vec(vec(0..3i64, 5), 5..12), form in vec(-2..3i64, 5)) {
-        let (Some(cone), form) = (Cone::from_rays(rays.iter().map(|ray| ints(ray))), ints(&form)) else { return Ok(()) };
+        let (Some(cone), form) = (Cone::from_rays(rays.iter().map(|ray| ints(ray))), ints(&form)) else {
+            return Ok(());
+        };
         prop_assume!(!vector::is_zero(&form));
         let part = |form: Vec<Int>| Cone::from_facets(cone.facets().iter().cloned().chain([form]));
         prop_assert_eq!(cone::split(cone.clone(), &form), Some((part(form.clone()), part(vector::negated(&form)))));
@@ -85,14 +98,20 @@ proptest! {
 
     /// 1/(a·b·c) = 1/((a+b)·b·c) + 1/(a·(a+b)·c), also with repeated and dependent forms.
     #[test]
-    fn identities_are_decided(terms in vec((1..4i64, vec(vec(0..3i64, 3), 3)), 1..4), splits in vec((0..99usize, 0..3usize), 1..8), other in vec(vec(0..3i64, 3), 3)) {
+    fn identities_are_decided(
+        terms in vec((1..4i64, vec(vec(0..3i64, 3), 3)), 1..4),
+        splits in vec((0..99usize, 0..3usize), 1..8),
+        other in vec(vec(0..3i64, 3), 3),
+    ) {
         let mut terms = terms.into_iter().filter(|term| term.1.iter().all(|form| form != &[0, 0, 0])).collect_vec();
         prop_assume!(!terms.is_empty());
         let before = sum_of(&terms);
         for (term, i) in splits {
             let (c, forms) = terms.swap_remove(term % terms.len());
             let both = (0..3).map(|k| forms[i][k] + forms[(i + 1) % 3][k]).collect_vec();
-            terms.extend([i, (i + 1) % 3].map(|replaced| (c, (0..3).map(|k| if k == replaced { both.clone() } else { forms[k].clone() }).collect())));
+            terms.extend([i, (i + 1) % 3].map(|replaced| {
+                (c, (0..3).map(|k| if k == replaced { both.clone() } else { forms[k].clone() }).collect())
+            }));
         }
         let (after, x) = (sum_of(&terms), Point::from([1009, 10_007, 100_003]));
         prop_assert_eq!(are_equal(&before, &after, &Limits::new()), Ok(true));
@@ -105,7 +124,8 @@ proptest! {
     #[test]
     fn finite_mass_is_the_power_count_on_every_face(forms in vec(vec(0..2i64, 4), 4)) {
         prop_assume!(forms.iter().all(|form| form.contains(&1)));
-        let vanishing = |zeros: &[usize]| forms.iter().filter(|form| (0..4).all(|i| form[i] == 0 || zeros.contains(&i))).count();
+        let vanishing =
+            |zeros: &[usize]| forms.iter().filter(|form| (0..4).all(|i| form[i] == 0 || zeros.contains(&i))).count();
         let expected = (1..4).flat_map(|size| (0..4).combinations(size)).all(|zeros| vanishing(&zeros) < zeros.len());
         prop_assert_eq!(has_finite_mass(&sum_of(&[(1, forms.clone())]), &Cone::positive(4)), Some(expected));
     }

@@ -20,7 +20,10 @@ proptest! {
         while let Ok((edge, next)) = system.step(&state) {
             let (same, scaled) = system.projective_step(&state).unwrap();
             let [p, q] = scaled.point().coordinates() else { unreachable!() };
-            prop_assert_eq!((same, p + q, p / q), (edge, Rational::ONE, &next.point().coordinates()[0] / &next.point().coordinates()[1]));
+            prop_assert_eq!(
+                (same, p + q, p / q),
+                (edge, Rational::ONE, &next.point().coordinates()[0] / &next.point().coordinates()[1])
+            );
             state = next;
         }
         let gcd = (1..=a).rfind(|g| a % g == 0 && b % g == 0).unwrap();
@@ -38,11 +41,17 @@ proptest! {
         let state = system.state(VertexId::new(0), if swap { [x.0, x.1] } else { [x.1, x.0] }.into()).unwrap();
         let (a, b): (Point, Point) = ([a.0, a.1].into(), [a.0 + a.1, a.0].into());
         let (next, moved) = arnoux_labbe.step(&state, &b).unwrap();
-        prop_assert_eq!(pairing(next.point(), &Matrix::identity(2), &moved), pairing(state.point(), &Matrix::identity(2), &b));
+        prop_assert_eq!(
+            pairing(next.point(), &Matrix::identity(2), &moved),
+            pairing(state.point(), &Matrix::identity(2), &b)
+        );
         prop_assert_eq!(arnoux_labbe.step_back(&next, &moved), Ok((state.clone(), b)));
         let (next, moved) = paper.step(&state, &a).unwrap();
         prop_assert_eq!(paper.step_back(&next, &moved), Ok((state.clone(), a.clone())));
-        prop_assert_eq!(pairing(next.point(), &omegas[next.vertex().index()], &moved), pairing(state.point(), &omegas[0], &a));
+        prop_assert_eq!(
+            pairing(next.point(), &omegas[next.vertex().index()], &moved),
+            pairing(state.point(), &omegas[0], &a)
+        );
     }
 }
 

@@ -81,18 +81,34 @@ proptest! {
     #![proptest_config(crate::seeded(200))]
 
     #[test]
-    fn printing_and_reading_round_trip(test in vec(-3..4i64, 3), rows in vec(vec(0..4i64, 3), 3), below in 1..4i64, reduce: bool) {
-        let mut then = rows.iter().enumerate().map(|(i, row)| format!("x{i} = ({})/{below}", linear(row))).collect_vec();
+    fn printing_and_reading_round_trip(
+        test in vec(-3..4i64, 3),
+        rows in vec(vec(0..4i64, 3), 3),
+        below in 1..4i64,
+        reduce: bool,
+    ) {
+        let mut then =
+            rows.iter().enumerate().map(|(i, row)| format!("x{i} = ({})/{below}", linear(row))).collect_vec();
         if reduce {
             then[0] += &format!(" mod (2*({})/{below})", linear(&rows[1]));
         }
-        let Ok(rule) = Rule::builder(3).branch([format!("{} >= 0", linear(&test))], then).build() else { return Ok(()) };
+        let Ok(rule) = Rule::builder(3).branch([format!("{} >= 0", linear(&test))], then).build() else {
+            return Ok(());
+        };
         let branch = &rule.branches()[0];
         prop_assert_eq!(Rule::builder(3).branch(branch.when(), branch.then()).build(), Ok(rule.clone()));
     }
 
     #[test]
-    fn any_text_is_read_or_refused(words in vec(proptest::sample::select(vec!["x", "x0", "xd", "1", "0", "-", "+", "*", "/", "(", ")", "=", "<", "mod", "...", "..", "for i in", ",", "é", " "]), 0..12)) {
+    fn any_text_is_read_or_refused(
+        words in vec(
+            proptest::sample::select(vec![
+                "x", "x0", "xd", "1", "0", "-", "+", "*", "/", "(", ")", "=", "<", "mod", "...", "..", "for i in", ",",
+                "é", " ",
+            ]),
+            0..12,
+        ),
+    ) {
         if let Err(error) = rule(&words.concat(), &words.concat()) {
             prop_assert!(error.place().is_some(), "{}", error);
         }
@@ -101,7 +117,12 @@ proptest! {
     /// The derived graph follows the rule step by step, and the convergents lead back to the start.
     #[test]
     fn the_graph_of_a_rule_is_the_rule(x in vec(1..1_000_000_000i64, 3), which in 0..4usize) {
-        let (sorted, then) = [(true, "x0 -= x1"), (true, "x0 -= xd"), (true, "x0 = (x0 - x1) mod xd"), (false, "x0 = x1 mod x0, x1 = x2 mod x0, x2 = x0")][which];
+        let (sorted, then) = [
+            (true, "x0 -= x1"),
+            (true, "x0 -= xd"),
+            (true, "x0 = (x0 - x1) mod xd"),
+            (false, "x0 = x1 mod x0, x1 = x2 mod x0, x2 = x0"),
+        ][which];
         let rule = Rule::builder(3).sorted(sorted).otherwise([then]).build().unwrap();
         let start = rule.arrange(&Point::from([x[0], x[1], x[2]])).unwrap();
         let (graph, rule) = (Algorithm::from(rule.graph(&Limits::new()).unwrap()), Algorithm::from(rule));

@@ -1,5 +1,5 @@
-//! Looks for a witness that no invariant density is a finite sum of terms: a walk whose attracting ray has no other past,
-//! and a gap of the domain near that ray. Floating point proposes, and the checker decides.
+//! Looks for a witness that no invariant density is a finite sum of terms: a walk whose attracting ray has no other
+//! past, and a gap of the domain near that ray. Floating point proposes, and the checker decides.
 
 mod outline;
 mod pasts;
@@ -24,7 +24,8 @@ const MAX_VERTICES: usize = 3_000;
 const PRIMES: [u32; 15] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47];
 /// The most edges in all the turns of a walk.
 const MAX_EDGES: usize = 2_000;
-/// The walks of one round near which a gap is looked for, the gaps for each, and the candidates that the checker may refuse.
+/// The walks of one round near which a gap is looked for, the gaps for each, and the candidates that the checker may
+/// refuse.
 const MAX_ALONE: usize = 6;
 const GAPS: usize = 60;
 const MAX_REFUSALS: usize = 4;

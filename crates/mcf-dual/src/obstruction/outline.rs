@@ -1,7 +1,8 @@
 //! Rational cones of forms that hold the domain, and that the edges map into one another.
 //!
-//! Where the convex hull keeps growing, it is rounded outwards. All facets with small entries are proposed that hold some
-//! forms of the domain. A facet that an edge crosses is dropped, until none is; so this ends, at the least such cones.
+//! Where the convex hull keeps growing, it is rounded outwards. All facets with small entries are proposed that hold
+//! some forms of the domain. A facet that an edge crosses is dropped, until none is; so this ends, at the least such
+//! cones.
 
 use itertools::Itertools;
 use mcf_core::{Cone, Int, Limits, Undecided};
@@ -39,7 +40,8 @@ fn small_vectors(n: usize, count: usize) -> Vec<Vector> {
     cube.filter(|own| vector::content(own).is_one()).sorted_by_cached_key(|own| vector::size(own)).collect()
 }
 
-/// The least invariant cones whose facets are among about `count` small vectors, and which hold `seeds` at the first node.
+/// The least invariant cones whose facets are among about `count` small vectors, and which hold `seeds` at the first
+/// node.
 pub(super) fn rounded(
     returns: &Returns,
     seeds: &[Vec<f64>],

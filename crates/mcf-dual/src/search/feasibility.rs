@@ -94,8 +94,8 @@ impl Problem<'_> {
         })
     }
 
-    /// A multiple of a point that minimises the sum of the strict forms, each at least 1, with the forms `integral` taking
-    /// integer values of size at most `bound`. The point is confirmed to be feasible.
+    /// A multiple of a point that minimises the sum of the strict forms, each at least 1, with the forms `integral`
+    /// taking integer values of size at most `bound`. The point is confirmed to be feasible.
     pub(super) fn smallest_point(&self, integral: &[Vector], bound: &Int, limits: &Limits) -> Option<Vector> {
         if !self.is_tame() {
             return None;

@@ -181,8 +181,8 @@ impl<'a> Search<'a> {
 }
 
 /// Columns are non-negative on the cone of their vertex. More is known if Ω has to be invertible and the graph is
-/// non-degenerating: the natural extension on the cones of Ω is then recurrent, so almost every dual vector in them has a
-/// past that shrinks everything to it, and the columns lie in the convex hull of the limit rays.
+/// non-degenerating: the natural extension on the cones of Ω is then recurrent, so almost every dual vector in them has
+/// a past that shrinks everything to it, and the columns lie in the convex hull of the limit rays.
 fn bounds(returns: &Returns, invertible: bool, limits: &Limits) -> Vec<Vec<Vector>> {
     let recurrent = || {
         restriction(returns.system, returns.component)

@@ -1,7 +1,7 @@
 //! The order in which arcs get their dual paths: along a spanning tree, ear by ear, so that short cycles close early.
 //!
-//! With X = Ω at the root, each node has Ω = L·X·R. The factors L depend on the tree alone and are computed here; an arc
-//! that closes a cycle gives the paper's equation (4), A·X = X·B, with A known here and B made by the labels.
+//! With X = Ω at the root, each node has Ω = L·X·R. The factors L depend on the tree alone and are computed here; an
+//! arc that closes a cycle gives the paper's equation (4), A·X = X·B, with A known here and B made by the labels.
 
 use std::collections::VecDeque;
 

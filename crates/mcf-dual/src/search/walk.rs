@@ -84,8 +84,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Visits each surviving sequence of `depth` choices that begins with `prefix`. `go_on` is asked before each choice;
-    /// the answer says whether the walk was finished.
+    /// Visits each surviving sequence of `depth` choices that begins with `prefix`. `go_on` is asked before each
+    /// choice; the answer says whether the walk was finished.
     pub(super) fn run(
         &mut self,
         prefix: &[DualPath],

@@ -199,6 +199,7 @@ fn what_is_open_stays_unknown() {
 /// The paper prints this rule for the slow Triangle map, and it is not the map of the paper's graph.
 #[test]
 fn a_graph_that_is_not_conjugate_to_its_rule_proves_nothing() {
-    let text = r#"Piecewise(sorted: true, generator: "triangle", branches: [(when: ["x0 < 2xd"], then: ["x0 -= x1"]), (then: ["x0 -= xd"])])"#;
+    let text = r#"Piecewise(sorted: true, generator: "triangle",
+        branches: [(when: ["x0 < 2xd"], then: ["x0 -= x1"]), (then: ["x0 -= xd"])])"#;
     assert!(solve(&read(text, Some(2)), Method::Auto, &Limits::new()).report().unwrap().reason().contains("conjugacy"));
 }

@@ -1,8 +1,9 @@
 //! The mean of a function on an interval, to about twelve digits.
 //!
 //! Jumps of the function are found by halving, and Gauss's rule is used between them. Towards a singular point the
-//! integral is cut into shells, each half as wide as the last or, where a digit grows without bound, ending where the digit
-//! doubles. Their integrals are sums of geometric sequences with polynomial factors, on which Wynn's ε-algorithm is exact.
+//! integral is cut into shells, each half as wide as the last or, where a digit grows without bound, ending where the
+//! digit doubles. Their integrals are sums of geometric sequences with polynomial factors, on which Wynn's ε-algorithm
+//! is exact.
 
 use itertools::Itertools;
 use mcf_core::{Limits, Undecided};
@@ -195,7 +196,8 @@ impl Integrator<'_> {
             return Err(NoMean::Diverges);
         }
         let tail = if last > 0.0 { last / (1.0 - (last / earlier).sqrt()) } else { 0.0 };
-        // Jumps of the density spoil the pattern of the shells that they lie in, and the last shells do not see those beyond.
+        // Jumps of the density spoil the pattern of the shells that they lie in, and the last shells do not see those
+        // beyond.
         let unseen = |&&t: &&f64| (t - singular) / (borders[borders.len().saturating_sub(4)] - singular);
         let hidden = self.curve.breaks().iter().filter(|t| (1e-9..1.0).contains(&unseen(t)));
         let jump = |&t: &f64| (self.curve.at(t + 1e-13) / self.curve.at(t - 1e-13) - 1.0).abs().min(1.0) * unseen(&&t);
@@ -205,8 +207,8 @@ impl Integrator<'_> {
     }
 }
 
-/// Most functions leave the ratios ½, ¼, ⅛ and so on, each twice if there is a logarithm. Taking out one that is known costs
-/// half as many sums as it does in Wynn's table, and does no harm where it is absent.
+/// Most functions leave the ratios ½, ¼, ⅛ and so on, each twice if there is a logarithm. Taking out one that is known
+/// costs half as many sums as it does in Wynn's table, and does no harm where it is absent.
 fn best_limit(mut sums: Vec<f64>, tail: f64) -> Estimate {
     let mut best = extrapolated(&sums, tail);
     for removed in 0..sums.len().saturating_sub(5).min(8) {
@@ -220,7 +222,8 @@ fn best_limit(mut sums: Vec<f64>, tail: f64) -> Estimate {
     best
 }
 
-/// The limit of partial sums whose rest is at most about `tail`: the column of Wynn's table whose last entries agree best.
+/// The limit of partial sums whose rest is at most about `tail`: the column of Wynn's table whose last entries agree
+/// best.
 fn extrapolated(sums: &[f64], tail: f64) -> Estimate {
     let (mut older, mut column) = (vec![0.0; sums.len() + 1], sums.to_vec());
     let mut best = Estimate::new(sums[sums.len() - 1], 2.0 * tail);

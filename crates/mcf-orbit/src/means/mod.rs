@@ -1,4 +1,5 @@
-//! Means of a function under an invariant probability: by quadrature where the density is at hand, and else along orbits.
+//! Means of a function under an invariant probability: by quadrature where the density is at hand, and else along
+//! orbits.
 
 mod interval;
 mod observable;

@@ -83,8 +83,8 @@ fn settle(
     }
 }
 
-/// The means of `count` functions along the orbits of an algorithm, which have to agree on one behaviour. `values` is given
-/// a point of the [`section`], and the error is 3.5 standard errors of 128 orbits.
+/// The means of `count` functions along the orbits of an algorithm, which have to agree on one behaviour. `values` is
+/// given a point of the [`section`], and the error is 3.5 standard errors of 128 orbits.
 pub fn along_orbits(
     algorithm: &Algorithm,
     count: usize,
@@ -121,8 +121,8 @@ pub fn along_orbits(
 }
 
 /// The mean under a density of finite mass that is a sum of terms on each of some cones, with points on the section of
-/// `height`. Each of Hepp's sectors, in which the poles cancel, gets a Kronecker sequence, and the error is 3.5 standard
-/// errors of 32 random shifts.
+/// `height`. Each of Hepp's sectors, in which the poles cancel, gets a Kronecker sequence, and the error is 3.5
+/// standard errors of 32 random shifts.
 pub fn mean_on_cones(
     pieces: &[(Cone, &Sum)],
     height: &[f64],

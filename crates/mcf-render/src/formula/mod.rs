@@ -237,7 +237,8 @@ fn latex(density: &Density, statement: &Statement) -> String {
         .iter()
         .map(|equation| format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", display(equation)));
     format!(
-        "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\allowdisplaybreaks\n\\begin{{document}}\n{}\\end{{document}}\n",
+        "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\allowdisplaybreaks\n\\begin{{document}}\n{}\\\
+         end{{document}}\n",
         displays.chain(remarks(density, statement).into_iter().map(|remark| remark + "\n")).join("")
     )
 }

@@ -139,8 +139,8 @@ pub(crate) fn is_closed(facet: &[Int], rule: Option<&Rule>) -> bool {
     rule.is_none_or(|rule| mcf_exact::cone::holds_its_wall(facet, &rule.cone().centre()))
 }
 
-/// The inequalities that cut `cone` out of the cone of `rule`, or out of the positive cone. A program is also told which
-/// side a wall belongs to.
+/// The inequalities that cut `cone` out of the cone of `rule`, or out of the positive cone. A program is also told
+/// which side a wall belongs to.
 pub(crate) fn walls(cone: &Cone, rule: Option<&Rule>, notation: Notation) -> Vec<String> {
     let whole = rule.map_or_else(|| Cone::positive(cone.rays()[0].len()), Rule::cone);
     let own = |facet: &Vec<Int>| {

@@ -1,8 +1,9 @@
 //! Shortens a sum of series with d = 1, most of which telescope against one another.
 //!
-//! det(f, g)/(f·g) is \[g\] − \[f\], where \[f\] = f₁/(x₀·f) depends only on the line of the form f. The forms of a series run
-//! through u + s·v for s in an arithmetic progression. With P(s) the sum of \[u + (s + kT)·v\] − \[v\] over k ≥ 0, the rule
-//! P(s) = P(s + T) + \[u + s·v\] − \[v\] brings all progressions towards one v into a single period, where they cancel.
+//! det(f, g)/(f·g) is \[g\] − \[f\], where \[f\] = f₁/(x₀·f) depends only on the line of the form f. The forms of a
+//! series run through u + s·v for s in an arithmetic progression. With P(s) the sum of \[u + (s + kT)·v\] − \[v\] over
+//! k ≥ 0, the rule P(s) = P(s + T) + \[u + s·v\] − \[v\] brings all progressions towards one v into a single period,
+//! where they cancel.
 
 use std::collections::BTreeMap;
 

@@ -199,8 +199,8 @@ impl<'a> Statement<'a> {
         }
     }
 
-    /// Adds the vertices of a cover, and says whether the densities of its classes are referred to. `offsets` are the first
-    /// free numbers for the helpers `g` and `f`.
+    /// Adds the vertices of a cover, and says whether the densities of its classes are referred to. `offsets` are the
+    /// first free numbers for the helpers `g` and `f`.
     fn add_cover(&mut self, density: &'a Density, cover: &Cover, notation: Notation, offsets: (usize, usize)) -> bool {
         let system = density.system();
         let starts = cover

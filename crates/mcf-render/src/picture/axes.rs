@@ -18,7 +18,8 @@ pub(super) fn ticks(low: f64, high: f64) -> Vec<(f64, String)> {
         .collect()
 }
 
-/// An axis from the spot of the least value to that of the largest: below the picture if it is level, and else on its left.
+/// An axis from the spot of the least value to that of the largest: below the picture if it is level, and else on its
+/// left.
 pub(super) fn axis(canvas: &mut Canvas, [start, end]: [Spot; 2], (low, high): (f64, f64), name: &str) {
     let is_level = (start.1 - end.1).abs() < 1.0;
     canvas.line(&[start, end], INK, 1.0);

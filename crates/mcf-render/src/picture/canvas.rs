@@ -142,15 +142,17 @@ impl Canvas {
         let [x, y, width, height] =
             [centre.0 - half_width, centre.1 - half_height, 2.0 * half_width, 2.0 * half_height].map(number);
         self.body.push_str(&format!(
-            "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"{half_height}\" fill=\"{fill}\" stroke=\"{INK}\"/>\n"
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"{half_height}\" fill=\"{fill}\" \
+             stroke=\"{INK}\"/>\n"
         ));
     }
 
     pub(super) fn finish(self) -> Picture {
         let (width, height) = (self.width.ceil(), self.height.ceil());
         let svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-             font-family=\"DejaVu Sans, Verdana, sans-serif\" fill=\"{INK}\" stroke-linejoin=\"round\" xml:space=\"preserve\">\n{}</svg>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} \
+             {height}\" font-family=\"DejaVu Sans, Verdana, sans-serif\" fill=\"{INK}\" stroke-linejoin=\"round\" \
+             xml:space=\"preserve\">\n{}</svg>\n",
             self.body
         );
         Picture { svg }

@@ -77,8 +77,8 @@ fn thinned(spots: impl Iterator<Item = Spot>) -> Vec<Spot> {
     let mut kept: Vec<Spot> = Vec::new();
     for c in spots {
         let length = |a: Spot| ((c.0 - a.0) * (c.0 - a.0) + (c.1 - a.1) * (c.1 - a.1)).sqrt();
-        if matches!(kept[..], [.., a, b] if ((b.0 - a.0) * (c.1 - a.1) - (b.1 - a.1) * (c.0 - a.0)).abs() < 0.1 * length(a))
-        {
+        let area = |a: Spot, b: Spot| ((b.0 - a.0) * (c.1 - a.1) - (b.1 - a.1) * (c.0 - a.0)).abs();
+        if matches!(kept[..], [.., a, b] if area(a, b) < 0.1 * length(a)) {
             kept.pop();
         }
         kept.push(c);

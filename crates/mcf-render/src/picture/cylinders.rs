@@ -32,35 +32,39 @@ pub fn cylinders(algorithm: &Algorithm, vertex: Option<VertexId>, depth: usize, 
     if algorithm.coordinates() > 4 || !(1..=64).contains(&depth) {
         return Err(Error::new("cylinders are drawn for d = 1, 2 and 3, to a depth of 1 to 64"));
     }
-    let (region, (legend, cones), remark) = match (
-        algorithm.rule().filter(|_| vertex.is_none()),
-        algorithm.given_graph(),
-    ) {
-        (Some(rule), _) => {
-            let reduces = rule
-                .branches()
-                .iter()
-                .any(|branch| branch.stages().iter().flatten().chain([branch]).any(|own| !own.reductions().is_empty()));
-            (
-                rule.cone(),
-                of_rule(rule, depth)?,
-                if reduces && rule.hole().is_some() {
-                    format!(
-                        ", blank at holes and past the quotients {FIRST_QUOTIENT} in the first step and {LATER_QUOTIENT} after it"
-                    )
-                } else if reduces {
-                    format!(", for quotients up to {FIRST_QUOTIENT} in the first step and {LATER_QUOTIENT} after it")
-                } else {
-                    String::new()
-                },
-            )
-        }
-        (None, Some(graph)) => {
-            let vertex = vertex.unwrap_or(VertexId::new(0));
-            (graph.cone(vertex).clone(), of_graph(graph, vertex, depth)?, format!(" at vertex {}", graph.name(vertex)))
-        }
-        (None, None) => return Err(Error::new("the algorithm is a rule, which has no vertices")),
-    };
+    let (region, (legend, cones), remark) =
+        match (algorithm.rule().filter(|_| vertex.is_none()), algorithm.given_graph()) {
+            (Some(rule), _) => {
+                let reduces = rule.branches().iter().any(|branch| {
+                    branch.stages().iter().flatten().chain([branch]).any(|own| !own.reductions().is_empty())
+                });
+                (
+                    rule.cone(),
+                    of_rule(rule, depth)?,
+                    if reduces && rule.hole().is_some() {
+                        format!(
+                            ", blank at holes and past the quotients {FIRST_QUOTIENT} in the first step and \
+                             {LATER_QUOTIENT} after it"
+                        )
+                    } else if reduces {
+                        format!(
+                            ", for quotients up to {FIRST_QUOTIENT} in the first step and {LATER_QUOTIENT} after it"
+                        )
+                    } else {
+                        String::new()
+                    },
+                )
+            }
+            (None, Some(graph)) => {
+                let vertex = vertex.unwrap_or(VertexId::new(0));
+                (
+                    graph.cone(vertex).clone(),
+                    of_graph(graph, vertex, depth)?,
+                    format!(" at vertex {}", graph.name(vertex)),
+                )
+            }
+            (None, None) => return Err(Error::new("the algorithm is a rule, which has no vertices")),
+        };
     let frame = match algorithm.rule().filter(|_| vertex.is_none()).and_then(Rule::domain) {
         Some(domain) => Frame::of_domain(domain),
         None => Frame::new(

@@ -29,8 +29,8 @@ struct Patch {
     values: Vec<f64>,
 }
 
-/// A picture of a density on a simplex. Values are shown on the section through the simplex's primitive rays: x0 = 1 for
-/// sorted vectors, and x0 + … + xd = 1 for the positive cone.
+/// A picture of a density on a simplex. Values are shown on the section through the simplex's primitive rays: x0 = 1
+/// for sorted vectors, and x0 + … + xd = 1 for the positive cone.
 pub struct DensityPlot {
     corners: Vec<Vector>,
     frame: Frame,

@@ -43,8 +43,8 @@ impl Diagram {
         )
     }
 
-    /// A dual graph. `copies` gives the vertex of each node, and `edges` runs from a node to the one that an orbit came from,
-    /// with the labels on the way through the decision tree.
+    /// A dual graph. `copies` gives the vertex of each node, and `edges` runs from a node to the one that an orbit came
+    /// from, with the labels on the way through the decision tree.
     pub fn of_dual<'a>(
         system: &System,
         copies: &[VertexId],
@@ -154,8 +154,10 @@ pub fn tikz(diagrams: &[Diagram], title: &str) -> Result<String, Error> {
         left += 2.6 * positions.iter().map(|position| position.0.0).fold(0.0, f64::max) + 4.0;
     }
     Ok(format!(
-        "\\documentclass{{article}}\n\\usepackage{{tikz}}\n\\pagestyle{{empty}}\n\\begin{{document}}\n\\noindent\\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\
-         \\begin{{tikzpicture}}[>=stealth, vertex/.style={{draw, rounded corners=6pt, minimum size=7mm}}]\n{}\n\\end{{tikzpicture}}}}\n\\end{{document}}\n",
+        "\\documentclass{{article}}\n\\usepackage{{tikz}}\n\\pagestyle{{empty}}\n\\begin{{document}}\n\\noindent\\\
+         resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\\\
+         begin{{tikzpicture}}[>=stealth, vertex/.style={{draw, rounded corners=6pt, minimum \
+         size=7mm}}]\n{}\n\\end{{tikzpicture}}}}\n\\end{{document}}\n",
         lines.join("\n")
     ))
 }

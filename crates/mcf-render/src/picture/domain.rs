@@ -20,8 +20,8 @@ pub struct DomainPlot<'a> {
 }
 
 impl<'a> DomainPlot<'a> {
-    /// An empty picture. Its outline is the convex hull with the rays `hull` if that is given and has an interior, and else
-    /// the cone of all forms that are positive at the vertex.
+    /// An empty picture. Its outline is the convex hull with the rays `hull` if that is given and has an interior, and
+    /// else the cone of all forms that are positive at the vertex.
     pub fn new(system: &'a System, vertex: VertexId, hull: Option<&[Vec<Int>]>) -> DomainPlot<'a> {
         let cone = system.cone(vertex);
         let outline = hull

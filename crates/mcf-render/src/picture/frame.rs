@@ -19,8 +19,8 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    /// The frame of independent rays from `outline`, completed from `spare` if those are too few. The section is the one on
-    /// which `height` is constant, or else the one through those rays.
+    /// The frame of independent rays from `outline`, completed from `spare` if those are too few. The section is the
+    /// one on which `height` is constant, or else the one through those rays.
     pub(super) fn new(outline: &[Vector], spare: &[Vector], height: Option<&[Int]>) -> Frame {
         let mut span = Echelon::default();
         let corners = outline.iter().chain(spare).filter(|ray| span.insert((*ray).clone())).collect_vec();
@@ -95,7 +95,8 @@ impl Frame {
     }
 }
 
-/// Corners 0, 1 and 2 go to an equilateral triangle. A fourth goes to its centre; from five on, the last ones go to corner 2.
+/// Corners 0, 1 and 2 go to an equilateral triangle. A fourth goes to its centre; from five on, the last ones go to
+/// corner 2.
 pub(super) fn flatten(weights: &[f64]) -> Spot {
     let (top, centre) = match weights {
         [_, _, top, apex] => (*top, *apex),

@@ -55,9 +55,9 @@ fn by_volumes(rule: &Rule, steps: u64, seed: u64, limits: &Limits) -> Result<Spe
         .map_err(no_density)
 }
 
-/// The horizon of the chain for a map that expands volumes but not every direction: in that time a cone gets about e² times
-/// thinner. The branches of such a map may still overlap enough for a density. That is seen from the entropy of the visits
-/// to a grid, which then grows like the logarithm of the number of its cells.
+/// The horizon of the chain for a map that expands volumes but not every direction: in that time a cone gets about e²
+/// times thinner. The branches of such a map may still overlap enough for a density. That is seen from the entropy of
+/// the visits to a grid, which then grows like the logarithm of the number of its cells.
 fn horizon(rule: &Rule, limits: &Limits) -> Result<u64, Undecided> {
     let (spectrum, d) = (by_volumes(rule, STEPS[0] as u64, 0, limits)?, rule.coordinates() - 1);
     if expands_everywhere(&spectrum) {
@@ -253,7 +253,8 @@ impl Numerical for Carried {
     }
 }
 
-/// λ₁ at the rule's own scale, from that at the determinant ±1. It is the entropy over n only where every direction expands.
+/// λ₁ at the rule's own scale, from that at the determinant ±1. It is the entropy over n only where every direction
+/// expands.
 fn first_exponent(
     rule: &Rule,
     steps: u64,

@@ -1,7 +1,7 @@
 //! Values of proved infinite sums.
 //!
-//! The vertices of a class add up to r times the density g of the merged graph, where r is the least size to which a word
-//! shrinks the class. So a numerical density needs only to give each vertex's share of that sum.
+//! The vertices of a class add up to r times the density g of the merged graph, where r is the least size to which a
+//! word shrinks the class. So a numerical density needs only to give each vertex's share of that sum.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 

@@ -78,7 +78,8 @@ pub(super) fn verdict(proved: &mcf_check::Convergence) -> &'static str {
         (true, true) => "strongly convergent",
         (true, false) => "unknown for the whole domain; a part of it converges strongly",
         (false, _) => {
-            "unknown at the scale at which it is written; its integer matrices converge strongly on the closed component"
+            "unknown at the scale at which it is written; its integer matrices converge strongly on the closed \
+             component"
         }
     }
 }
@@ -124,7 +125,8 @@ pub(super) fn write_theorem(proved: &mcf_check::Convergence, f: &mut fmt::Format
     if !proved.everywhere {
         writeln!(
             f,
-            "It is not proved that almost every orbit reaches the closed component, and nothing is claimed of the others."
+            "It is not proved that almost every orbit reaches the closed component, and nothing is claimed of the \
+             others."
         )?;
     }
     Ok(())
@@ -151,7 +153,8 @@ impl Convergence {
         if let Search::Proved(proof) = &self.0 { Some(proof) } else { None }
     }
 
-    /// The θ < 1 that was proved on the closed component: per jump if the steps have a neutral point, and else per step.
+    /// The θ < 1 that was proved on the closed component: per jump if the steps have a neutral point, and else per
+    /// step.
     pub fn theta(&self) -> Option<&Rational> {
         Some(&self.proof()?.0.theta)
     }
@@ -179,7 +182,14 @@ impl Finding for Convergence {
     fn fields(&self) -> Value {
         match self.failure() {
             Some((why, least)) => {
-                json!({"status": "unknown", "theta": null, "exponent_bound": null, "reason": why.to_string(), "timed_out": why.timed_out(), "least_theta": least.map(estimate)})
+                json!({
+                    "status": "unknown",
+                    "theta": null,
+                    "exponent_bound": null,
+                    "reason": why.to_string(),
+                    "timed_out": why.timed_out(),
+                    "least_theta": least.map(estimate),
+                })
             }
             None => {
                 let fields = self.proof().map(|proof| theorem_fields(&proof.0)).unwrap_or_default();

@@ -311,10 +311,22 @@ fn write_witness(solution: &Solution, f: &mut fmt::Formatter<'_>) -> fmt::Result
 
 fn witness_fields(solution: &Solution) -> Value {
     let system = solution.density().system();
-    let arrival = |arrival: &mcf_dual::Arrival| json!({"from": arrival.from, "path": arrival.path, "labels": arrival.labels, "word": arrival.word});
+    let arrival = |arrival: &mcf_dual::Arrival| {
+        json!({
+            "from": arrival.from,
+            "path": arrival.path,
+            "labels": arrival.labels,
+            "word": arrival.word,
+        })
+    };
     let copy = |copy: &mcf_dual::DualVertex| {
         let arrivals: Value = copy.arrivals.iter().map(arrival).collect();
-        json!({"vertex": system.name(copy.vertex), "omega": copy.omega, "full_rank": !copy.omega.determinant().is_zero(), "arrivals": arrivals})
+        json!({
+            "vertex": system.name(copy.vertex),
+            "omega": copy.omega,
+            "full_rank": !copy.omega.determinant().is_zero(),
+            "arrivals": arrivals,
+        })
     };
     let domain: Value = solution
         .domain()
@@ -331,7 +343,11 @@ pub(crate) fn outcome_fields(outcome: &Outcome) -> Value {
         let density = solution.density();
         value = extended(
             value,
-            json!({"kind": density.kind(), "method": solution.method().to_string(), "finite_mass": density.has_finite_mass()}),
+            json!({
+                "kind": density.kind(),
+                "method": solution.method().to_string(),
+                "finite_mass": density.has_finite_mass(),
+            }),
         );
     }
     if let Some(report) = outcome.report() {

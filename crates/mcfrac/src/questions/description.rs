@@ -55,14 +55,27 @@ impl Finding for Description {
         });
         let vertices =
             self.graph.as_ref().ok().map(|graph| graph.vertices().map(|vertex| graph.name(vertex)).collect_vec());
-        let mut fields = json!({"name": self.algorithm.name(), "dim": self.algorithm.dim(), "branches": branches, "sorted": self.algorithm.own_rule().map(mcf_core::Rule::is_sorted), "vertices": vertices});
+        let mut fields = json!({
+            "name": self.algorithm.name(),
+            "dim": self.algorithm.dim(),
+            "branches": branches,
+            "sorted": self.algorithm.own_rule().map(mcf_core::Rule::is_sorted),
+            "vertices": vertices,
+        });
         if let Some(domain) = self.algorithm.own_domain() {
             (fields["variables"], fields["domain"]) = (json!(domain.variables()), json!(domain.bounds(domain.cone())));
         }
         if self.matrices
             && let Ok(graph) = &self.graph
         {
-            let edge = |edge: &mcf_core::Edge| json!({"from": graph.name(edge.source()), "label": edge.label().map(mcf_core::Label::index), "to": graph.name(edge.target()), "matrix": edge.matrix()});
+            let edge = |edge: &mcf_core::Edge| {
+                json!({
+                    "from": graph.name(edge.source()),
+                    "label": edge.label().map(mcf_core::Label::index),
+                    "to": graph.name(edge.target()),
+                    "matrix": edge.matrix(),
+                })
+            };
             let names = |component: Vec<mcf_core::VertexId>| {
                 component.into_iter().map(|vertex| graph.name(vertex)).collect::<Value>()
             };

@@ -110,7 +110,11 @@ impl Finding for Domain {
                 json!({"depth": depth, "cones": cones.iter().map(|cone| json!(cone.rays)).collect::<Value>()});
         }
         if let Some(own) = &self.enclosure {
-            value["enclosure"] = json!({"cones": own.cones.iter().map(|cone| json!(cone.rays())).collect::<Value>(), "status": own.word, "reason": own.verdict});
+            value["enclosure"] = json!({
+                "cones": own.cones.iter().map(|cone| json!(cone.rays())).collect::<Value>(),
+                "status": own.word,
+                "reason": own.verdict,
+            });
         }
         value
     }

@@ -42,7 +42,8 @@ impl Algorithm {
         let is_partial = self.own_rule().is_some()
             && !is_ergodic
             && self.coverage().is_some_and(|own| own != Coverage::AlmostEveryOrbit);
-        // Fougeron's theorem is silent on the mass, of which a proved density may tell. A rule's may be on another graph.
+        // Fougeron's theorem is silent on the mass, of which a proved density may tell. A rule's may be on another
+        // graph.
         let mut mass_of_density = None;
         if let Ok(found) = &proof
             && let [verdict] = &found.0.components[..]
@@ -66,7 +67,8 @@ impl Ergodicity {
         self.proved()?.ergodic
     }
 
-    /// What proved it: `fougeron`, `bounded-distortion`, `interval`, `finite-measure`, or `closed-components` against it.
+    /// What proved it: `fougeron`, `bounded-distortion`, `interval`, `finite-measure`, or `closed-components` against
+    /// it.
     pub fn argument(&self) -> Option<&'static str> {
         if self.ergodic()? {
             self.proved()?.components.iter().find_map(|verdict| verdict.argument)
@@ -141,7 +143,8 @@ fn write_criterion(graph: &System, criterion: &Criterion, f: &mut fmt::Formatter
     } else {
         writeln!(
             f,
-            "Condition 2 fails at L = {{{labels}}}: the component {{{component}}} of G_L has a vertex with two labels in L,"
+            "Condition 2 fails at L = {{{labels}}}: the component {{{component}}} of G_L has a vertex with two labels \
+             in L,"
         )?;
         writeln!(f, "and one from which no path labelled in L leaves it.")?;
     }
@@ -206,7 +209,14 @@ impl Finding for Ergodicity {
         value =
             extended(value, json!({"ergodic": self.ergodic(), "argument": self.argument(), "reason": self.reason()}));
         if let Some(proved) = self.proved() {
-            let verdict = |own: &mcf_check::Verdict| json!({"vertex": proved.system.name(own.vertices[0]), "ergodic": own.argument.map(|_| true), "argument": own.argument, "finite_mass": own.finite_mass});
+            let verdict = |own: &mcf_check::Verdict| {
+                json!({
+                    "vertex": proved.system.name(own.vertices[0]),
+                    "ergodic": own.argument.map(|_| true),
+                    "argument": own.argument,
+                    "finite_mass": own.finite_mass,
+                })
+            };
             value["closed_components"] = json!(proved.system.unfolded_component_count());
             let of_components = proved.components.iter().map(|own| own.finite_mass).all_equal_value().ok().flatten();
             value["finite_mass"] = json!(of_components.or(self.mass_of_density).filter(|_| !self.is_partial));

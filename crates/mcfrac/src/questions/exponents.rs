@@ -133,7 +133,11 @@ impl Algorithm {
             if how.ratios { found.reason = Some(remark) } else { warnings.push(remark) }
         }
         if found.reason.is_none() && self.volumes().iter().any(|volume| *volume != Some(Rational::ONE)) {
-            warnings.push("not every matrix has the determinant ±1: the exponents and their ratios depend on the scale at which each is written".to_owned());
+            warnings.push(
+                "not every matrix has the determinant ±1: the exponents and their ratios depend on the scale at which \
+                 each is written"
+                    .to_owned(),
+            );
         }
         self.answer(found).warned(warnings)
     }
@@ -176,7 +180,11 @@ impl Algorithm {
             && self.ergodicity().ergodic() == Some(true)
         {
             found.exponents = vec![Estimate::from(libm::log(volume.to_f64()) / 2.0).at_least(1e-15); 2];
-            return warnings.push("the mass is infinite, so orbits are nearly always at a neutral point: both exponents are half of log |det M|, and time averages reach that only logarithmically".to_owned());
+            return warnings.push(
+                "the mass is infinite, so orbits are nearly always at a neutral point: both exponents are half of log \
+                 |det M|, and time averages reach that only logarithmically"
+                    .to_owned(),
+            );
         }
         if !found.asked.ratios {
             return (found.reason, found.advice) = (Some(why.to_string()), Some(Advice::Ratios));
@@ -354,7 +362,12 @@ impl Finding for Exponents {
                 json!({"status": "unknown", "reason": reason, "exponents": exponents, "standard_errors": errors})
             }
             None => {
-                json!({"status": "estimate", "exponents": exponents, "standard_errors": errors, "approximation_exponent": self.approximation().map(estimate)})
+                json!({
+                    "status": "estimate",
+                    "exponents": exponents,
+                    "standard_errors": errors,
+                    "approximation_exponent": self.approximation().map(estimate),
+                })
             }
         };
         if let Some(run) = &self.run {
@@ -368,7 +381,12 @@ impl Finding for Exponents {
         }
         let behaviour = |own: &Behaviour| {
             let [exponents, errors] = columns(own.spectrum.as_ref().map_or(&[], |spectrum| &spectrum.exponents));
-            json!({"orbits": own.orbits, "exponents": exponents, "standard_errors": errors, "reason": own.spectrum.as_ref().err().map(ToString::to_string)})
+            json!({
+                "orbits": own.orbits,
+                "exponents": exponents,
+                "standard_errors": errors,
+                "reason": own.spectrum.as_ref().err().map(ToString::to_string),
+            })
         };
         if !self.behaviours.is_empty() {
             value["behaviours"] = self.behaviours.iter().map(behaviour).collect();

@@ -23,8 +23,8 @@ pub struct Guess {
 
 impl Algorithm {
     /// Proves that a sum of terms is the invariant density, or gives a point where it fails. For a rule it is taken on
-    /// the absorbing cones, and for a graph at every vertex where steps end. A density as mcf prints it, with a line for
-    /// each vertex or interval and with square roots, is compared with the proved one part by part.
+    /// the absorbing cones, and for a graph at every vertex where steps end. A density as mcf prints it, with a line
+    /// for each vertex or interval and with square roots, is compared with the proved one part by part.
     ///
     /// ```
     /// use mcfrac::{Algorithm, Status};
@@ -158,12 +158,22 @@ impl Finding for Guess {
     fn fields(&self) -> Value {
         if let Some((solution, places)) = &self.matched {
             let density = solution.density();
-            let fields = json!({"status": "proved", "kind": density.kind(), "only": places, "finite_mass": density.has_finite_mass()});
+            let fields = json!({
+                "status": "proved",
+                "kind": density.kind(),
+                "only": places,
+                "finite_mass": density.has_finite_mass(),
+            });
             return crate::answer::extended(fields, super::terms_fields(density));
         }
         match &self.guessed {
             Ok(Guessed::Proved(solution, factor)) => {
-                let fields = json!({"status": "proved", "kind": "rational", "factor": factor, "finite_mass": solution.density().has_finite_mass()});
+                let fields = json!({
+                    "status": "proved",
+                    "kind": "rational",
+                    "factor": factor,
+                    "finite_mass": solution.density().has_finite_mass(),
+                });
                 crate::answer::extended(fields, super::terms_fields(solution.density()))
             }
             Ok(Guessed::Refuted { point, reason, .. }) => {

@@ -25,7 +25,8 @@ pub struct Histogram {
 }
 
 impl Algorithm {
-    /// Counts the steps of `orbits` in `bins` to the power d cells, and with `compare` checks each against the proved density.
+    /// Counts the steps of `orbits` in `bins` to the power d cells, and with `compare` checks each against the proved
+    /// density.
     ///
     /// ```
     /// use mcfrac::{Algorithm, Orbits};
@@ -82,7 +83,15 @@ impl Finding for Histogram {
     }
 
     fn fields(&self) -> Value {
-        let cell = |cell: &Cell| json!({"vertex": self.vertex_name(cell), "rays": cell.rays, "centre": cell.centre, "frequency": estimate(cell.frequency), "density": estimate(cell.density)});
+        let cell = |cell: &Cell| {
+            json!({
+                "vertex": self.vertex_name(cell),
+                "rays": cell.rays,
+                "centre": cell.centre,
+                "frequency": estimate(cell.frequency),
+                "density": estimate(cell.density),
+            })
+        };
         json!({
             "status": "estimate", "steps": self.counted.steps, "seed": self.seed, "bins": self.counted.bins,
             "warning": self.counted.warning.as_ref().map(ToString::to_string),

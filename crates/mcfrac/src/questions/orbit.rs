@@ -107,7 +107,8 @@ impl Algorithm {
     }
 
     /// The orbit of a point over the field of the largest real root of `field`, with signs decided exactly. It ends at
-    /// the first return of the point's direction. A field such as `t^3 - 3*t + 1, 2` takes the second largest real root.
+    /// the first return of the point's direction. A field such as `t^3 - 3*t + 1, 2` takes the second largest real
+    /// root.
     ///
     /// ```
     /// let gauss = mcfrac::Algorithm::named("gauss", None)?;
@@ -214,7 +215,11 @@ impl Finding for Orbit {
                 json!({"point": step.point.coordinates(), "convergents": step.convergents.transpose()}),
             )
         };
-        json!({"start": self.start.coordinates(), "steps": self.steps.iter().map(step).collect::<Value>(), "stop": self.stop})
+        json!({
+            "start": self.start.coordinates(),
+            "steps": self.steps.iter().map(step).collect::<Value>(),
+            "stop": self.stop,
+        })
     }
 
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {

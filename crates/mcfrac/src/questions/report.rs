@@ -248,7 +248,13 @@ impl Finding for Report {
     }
 
     fn fields(&self) -> Value {
-        json!({"density": self.density, "statistics": self.statistics, "ergodicity": self.ergodicity, "convergence": self.convergence, "exponents": self.exponents})
+        json!({
+            "density": self.density,
+            "statistics": self.statistics,
+            "ergodicity": self.ergodicity,
+            "convergence": self.convergence,
+            "exponents": self.exponents,
+        })
     }
 
     fn write(&self, title: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {

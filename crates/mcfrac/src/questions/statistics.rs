@@ -176,7 +176,12 @@ impl Finding for Statistics {
         let mut value = json!({"finite_mass": self.finite_mass});
         if let Some(averages) = &self.averages {
             let digit = |case: &DigitFrequency| {
-                let digit = json!({"branch": case.branch, "quotients": case.quotients, "order": case.order, "frequency": estimate(case.frequency)});
+                let digit = json!({
+                    "branch": case.branch,
+                    "quotients": case.quotients,
+                    "order": case.order,
+                    "frequency": estimate(case.frequency),
+                });
                 extended(digit, if case.cases.is_empty() { Value::Null } else { json!({"cases": case.cases}) })
             };
             value = extended(
@@ -184,7 +189,7 @@ impl Finding for Statistics {
                 json!({
                     "mass": estimate(averages.mass),
                     "entropy": estimate(averages.entropy),
-                    "first_exponent": averages.first_exponent.value.is_finite().then(|| estimate(averages.first_exponent)),
+                    "first_exponent": Some(averages.first_exponent).filter(|own| own.value.is_finite()).map(estimate),
                     "branches": averages.branches.iter().map(|share| share.map(estimate)).collect::<Value>(),
                     "digits": averages.digits.iter().map(digit).collect::<Value>(),
                 }),
@@ -193,7 +198,13 @@ impl Finding for Statistics {
         let mean = |mean: &Mean| match &mean.value {
             Ok(own) => extended(json!({"expression": mean.expression}), estimate(*own)),
             Err(why) => {
-                json!({"expression": mean.expression, "estimate": null, "error": null, "diverges": *why == NoMean::Diverges, "reason": why.to_string()})
+                json!({
+                    "expression": mean.expression,
+                    "estimate": null,
+                    "error": null,
+                    "diverges": *why == NoMean::Diverges,
+                    "reason": why.to_string(),
+                })
             }
         };
         if !self.means.is_empty() {

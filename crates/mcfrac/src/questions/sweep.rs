@@ -135,8 +135,8 @@ pub fn sweep(system: impl AsRef<Path>, reading: impl Into<Reading>, how: &Variat
 }
 
 impl Algorithm {
-    /// The entropy and the exponents of a map at each value of one parameter, in parallel. They are estimates of what orbits
-    /// do. A value at which there is none is a row with its reason.
+    /// The entropy and the exponents of a map at each value of one parameter, in parallel. They are estimates of what
+    /// orbits do. A value at which there is none is a row with its reason.
     ///
     /// ```
     /// use mcfrac::{Algorithm, Variation};
@@ -189,7 +189,12 @@ impl Finding for Sweep {
     fn fields(&self) -> Value {
         let row = |row: &SweepRow| {
             let exponents: Value = row.exponents.iter().copied().map(estimate).collect();
-            json!({"value": row.value, "entropy": row.entropy.map(estimate), "exponents": exponents, "warnings": row.warnings})
+            json!({
+                "value": row.value,
+                "entropy": row.entropy.map(estimate),
+                "exponents": exponents,
+                "warnings": row.warnings,
+            })
         };
         let status = if self.status() == Status::Answered { "estimate" } else { "unknown" };
         json!({"status": status, "parameter": self.parameter, "rows": self.rows.iter().map(row).collect::<Value>()})

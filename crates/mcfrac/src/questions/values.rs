@@ -202,7 +202,8 @@ impl Algorithm {
             }
             if !estimate.is_within(MAX_ERROR) {
                 return Err(Error::undecided(format!(
-                    "the estimate at {point} did not settle: it is too near the boundary of its cone, or too rarely reached"
+                    "the estimate at {point} did not settle: it is too near the boundary of its cone, or too rarely \
+                     reached"
                 )));
             }
             if !estimate.is_within(goal.tolerance) {

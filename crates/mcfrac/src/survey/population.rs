@@ -143,16 +143,31 @@ impl Population<'_> {
                     fields
                 }
                 Err(error) if error.status() == Status::Undecided => {
-                    json!({"status": "unknown", "reason": error.to_string(), "timed_out": limits.advance(0).is_err(), "warnings": []})
+                    json!({
+                        "status": "unknown",
+                        "reason": error.to_string(),
+                        "timed_out": limits.advance(0).is_err(),
+                        "warnings": [],
+                    })
                 }
                 Err(error) => {
                     let reason = error.to_string();
-                    json!({"status": "error", "reason": reason.strip_prefix(&format!("{}: ", file::shown(&files[index]))).unwrap_or(&reason), "warnings": []})
+                    json!({
+                        "status": "error",
+                        "reason": reason.strip_prefix(&format!("{}: ", file::shown(&files[index]))).unwrap_or(&reason),
+                        "warnings": [],
+                    })
                 }
             },
         };
         let mut line = extended(
-            json!({"format": FORMAT, "survey": self.subject, "index": index, "total": self.len(), "system": self.name(index)}),
+            json!({
+                "format": FORMAT,
+                "survey": self.subject,
+                "index": index,
+                "total": self.len(),
+                "system": self.name(index),
+            }),
             result,
         );
         if [&line, &line["criterion"], &line["obstruction"]].iter().any(|part| part["timed_out"] == true) {

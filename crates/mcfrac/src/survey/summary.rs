@@ -47,7 +47,14 @@ impl Finding for Summary {
     }
 
     fn fields(&self) -> Value {
-        let row = |(name, counts): (&String, &[usize; 3])| json!({"density": name, "non_degenerating": counts[0], "degenerating": counts[1], "not_tested": counts[2]});
+        let row = |(name, counts): (&String, &[usize; 3])| {
+            json!({
+                "density": name,
+                "non_degenerating": counts[0],
+                "degenerating": counts[1],
+                "not_tested": counts[2],
+            })
+        };
         json!({"systems": self.len(), "missing": self.missing, "rows": self.rows.iter().map(row).collect::<Value>()})
     }
 

@@ -53,7 +53,11 @@ fn the_cones_of_forms_have_to_be_invariant_and_positive() {
 
 #[test]
 fn the_criterion_has_to_hold() {
-    let mut certificate = json!({"format": 1, "coordinates": 3, "claim": {"ergodicity": {"arguments": [{"fougeron": {"induced": false}}]}}});
+    let mut certificate = json!({
+        "format": 1,
+        "coordinates": 3,
+        "claim": {"ergodicity": {"arguments": [{"fougeron": {"induced": false}}]}},
+    });
     certificate["system"] = json!({"vertices": ["v"], "graph": {"win-lose": [[0, 0, 0], [0, 1, 0], [0, 2, 0]]}});
     assert!(
         mcfrac::verify(&certificate.to_string(), &Limits::new())

@@ -60,7 +60,8 @@ fn the_dual_chain_keeps_its_error_under_finite_and_infinite_mass() {
 fn narrow_peaks_are_seen_at_every_width() {
     for k in [3_i64, 100, 10_000, 10_000_000] {
         let rule = format!(
-            r#"Piecewise(coordinates: 2, branches: [(when: ["{k} x0 < x1"], then: ["x0 = 2 x0", "x1 = x1 - {k} x0"]), (then: ["x0 = x0 - x1/{k}", "x1 = 2 x1"])])"#
+            r#"Piecewise(coordinates: 2, branches: [(when: ["{k} x0 < x1"], then: ["x0 = 2 x0", "x1 = x1 - {k} x0"]),
+                (then: ["x0 = x0 - x1/{k}", "x1 = 2 x1"])])"#
         );
         for how in [Evaluation::new(), Evaluation::new().numerical()] {
             let found = parsed(&rule).statistics(&how).unwrap();

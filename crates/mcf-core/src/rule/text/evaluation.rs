@@ -199,7 +199,8 @@ impl<'a> Evaluation<'a> {
                     (Some(position), _) => self.coordinate(position as i64),
                     (None, Some(value)) => Ok(Value::number(value.into())),
                     (None, None) => Err(Error::new(format!(
-                        "unknown name `{name:.40}`: the coordinates are x0, x1, ..., xd, or x, y, z, or a, b, c, ...; the functions are abs, min, max, floor, ceil and round"
+                        "unknown name `{name:.40}`: the coordinates are x0, x1, ..., xd, or x, y, z, or a, b, c, ...; \
+                         the functions are abs, min, max, floor, ceil and round"
                     ))),
                 };
             }
@@ -215,7 +216,8 @@ impl<'a> Evaluation<'a> {
             return match constant(name) {
                 Some(value) => self.nearest(value),
                 None => Err(Error::new(format!(
-                    "the parameter `{name:.40}` has no value: add `where {name:.40} = 1/2`, or set it; a product is written `a*b`"
+                    "the parameter `{name:.40}` has no value: add `where {name:.40} = 1/2`, or set it; a product is \
+                     written `a*b`"
                 ))),
             };
         };
@@ -248,9 +250,17 @@ impl<'a> Evaluation<'a> {
             let added = match (&term.node, self.names) {
                 (Node::UpTo(end), Names::Rule(scope)) => {
                     let first = std::mem::replace(&mut last, self.value(end)?).affine()?;
-                    Value::Affine(first.up_to(&last.clone().affine()?, scope.n).filter(|_| self.coordinates.is_none()).ok_or_else(|| {
-                        Error::new("`...` goes between equal multiples of two coordinates in order, as in x1 + ... + xd")
-                    })?)
+                    Value::Affine(
+                        first
+                            .up_to(&last.clone().affine()?, scope.n)
+                            .filter(|_| self.coordinates.is_none())
+                            .ok_or_else(|| {
+                                Error::new(
+                                    "`...` goes between equal multiples of two coordinates in order, as in x1 + ... + \
+                                     xd",
+                                )
+                            })?,
+                    )
                 }
                 (Node::UpTo(_), _) => return Err(term.error("a map has no `...`: write each term")),
                 _ => {

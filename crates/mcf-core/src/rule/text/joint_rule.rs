@@ -1,4 +1,5 @@
-//! A rule whose expressions cannot be read each by itself: it has a remainder in a condition, or several of one dividend.
+//! A rule whose expressions cannot be read each by itself: it has a remainder in a condition, or several of one
+//! dividend.
 
 use std::rc::Rc;
 

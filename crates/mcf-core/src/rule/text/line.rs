@@ -3,7 +3,8 @@
 //! ```text
 //! line       = (expression | assignment {"," assignment}) ["for" range]
 //! range      = name "in" sum ".." sum
-//! assignment = coordinate {"," coordinate} "=" expression {"," expression} | coordinate ("-=" | "+=" | "*=" | "/=" | "%=") expression
+//! assignment = coordinate {"," coordinate} "=" expression {"," expression}
+//!            | coordinate ("-=" | "+=" | "*=" | "/=" | "%=") expression
 //! ```
 
 use super::evaluation::{Evaluation, Names};

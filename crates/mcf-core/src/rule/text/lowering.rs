@@ -185,7 +185,8 @@ impl Stage {
             {
                 if std::mem::replace(&mut assigned[assignment.coordinate], true) {
                     let message = format!(
-                        "x{} is assigned twice; right-hand sides read the old vector, and a list in `and_then` reads the new one",
+                        "x{} is assigned twice; right-hand sides read the old vector, and a list in `and_then` reads \
+                         the new one",
                         assignment.coordinate
                     );
                     return Err(quoting(line, place(position))(Error::new(message)));
@@ -286,9 +287,9 @@ impl Stage {
     }
 }
 
-const NOT_INVERTIBLE: &str = "the branch is singular, or reads a coordinate beside its remainder: each `a mod b` has to replace a, \
-    and its modulus b has to stay, as in `x0 = (x0 - x1) mod x2`, where a sum needs its brackets; \
-    a list in `and_then` can go on from the result";
+const NOT_INVERTIBLE: &str = "the branch is singular, or reads a coordinate beside its remainder: each `a mod b` has \
+                              to replace a, and its modulus b has to stay, as in `x0 = (x0 - x1) mod x2`, where a sum \
+                              needs its brackets; a list in `and_then` can go on from the result";
 
 /// The linear map before the reductions, and each remainder with the coordinate that holds it.
 struct Slots {

@@ -24,7 +24,8 @@ pub(super) struct Leaf {
 }
 
 const NO_ROOM: &str = "the step reads a dividend beside its remainder, or has too few coordinates for its remainders: \
-    where a quotient has no bound, each `a mod b` has to replace a in every case, and its modulus b has to stay";
+                       where a quotient has no bound, each `a mod b` has to replace a in every case, and its modulus \
+                       b has to stay";
 
 /// What is still to be done, in the coordinates so far and the remainders to come.
 struct Rest {

@@ -83,7 +83,8 @@ impl Oracle for Choices<'_> {
         let pair = (value, modulus);
         if pair.0.has_remainder(self.n) || pair.1.has_remainder(self.n) {
             return Err(Error::new(
-                "a remainder is reduced again: put the second `mod` or `floor` in a later stage, `and_then: [[\"x1 = x1 mod x0\"]]`",
+                "a remainder is reduced again: put the second `mod` or `floor` in a later stage, `and_then: [[\"x1 = \
+                 x1 mod x0\"]]`",
             ));
         }
         let position = self.remainders.iter().position(|known| *known == pair).unwrap_or(self.remainders.len());
