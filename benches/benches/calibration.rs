@@ -68,8 +68,8 @@ fn proved() {
         row.1.extend(runs.into_iter().flat_map(|run| run.1));
     }
     println!(
-        "| systems | method | mass | count | values | within the error | worst, in errors \
-         |\n|---|---|---|--:|--:|--:|--:|"
+        "| systems | method | mass | count | values | within the error | worst, in errors |\n\
+         |---|---|---|--:|--:|--:|--:|"
     );
     for (name, (count, gaps)) in rows {
         let kept = gaps.iter().filter(|gap| **gap <= 1.0).count();

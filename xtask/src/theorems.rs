@@ -33,8 +33,8 @@ pub fn prove(names: &[&str]) -> Result<()> {
     let folder = root().join("catalogue/convergence");
     std::fs::create_dir_all(&folder)?;
     println!(
-        "| algorithm | d | θ | λ₂ is at most | both per | search and check | certificate \
-         |\n|---|--:|--:|--:|---|--:|---|"
+        "| algorithm | d | θ | λ₂ is at most | both per | search and check | certificate |\n\
+         |---|--:|--:|--:|---|--:|---|"
     );
     for (name, d) in THEOREMS.into_iter().filter(|own| names.is_empty() || names.contains(&own.0)) {
         let (start, file) = (Instant::now(), format!("{name}-d{d}.json"));

@@ -29,9 +29,9 @@ impl Page {
         let title = escape::xml(title);
         Page {
             body: format!(
-                "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" \
-                 content=\"width=device-width\">\n<title>{title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\\
-                 n<h1>{title}</h1>\n"
+                "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+                 <meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n\
+                 <style>{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n"
             ),
         }
     }

@@ -95,12 +95,13 @@ pub(super) fn polygon(spots: &[Spot]) -> String {
 }
 
 impl Canvas {
-    /// The first 64 pixels of the height are the heading's. The page widens to hold it.
+    /// The first 64 pixels of the height are the heading's. A long title is set smaller, and then the page widens.
     pub(super) fn new(width: f64, height: f64, heading: Heading) -> Canvas {
-        let width = width.max(text_width(heading.title, 17.0) + 40.0).max(text_width(heading.subtitle, 11.0) + 40.0);
+        let width = width.max(text_width(heading.title, 13.0) + 40.0).max(text_width(heading.subtitle, 11.0) + 40.0);
+        let size = ((width - 40.0) / text_width(heading.title, 1.0)).floor().clamp(13.0, 17.0);
         let mut canvas = Canvas { width, height, body: format!("<title>{}</title>\n", escape::xml(heading.title)) };
         canvas.body.push_str("<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n");
-        canvas.text((20.0, 24.0), 17.0, Anchor::Start, heading.title);
+        canvas.text((20.0, 24.0), size, Anchor::Start, heading.title);
         canvas.text((20.0, 46.0), 12.0, Anchor::Start, heading.subtitle);
         canvas
     }

@@ -282,12 +282,13 @@ impl DensityPlot {
             vec![Viewport::new(&outline, (60.0, 92.0), (440.0, 381.0))]
         };
         let (viewport, weights, mut samples) = (viewports[0], self.grid(), Vec::new());
+        // Where the density is 0 the page stays blank, and the scale is that of the rest.
+        let positive = self.patches.iter().flat_map(|patch| &patch.values).filter(|value| **value > 0.0);
+        let least = libm::log(positive.copied().fold(f64::MAX, f64::min));
+        let height_of = |value: &f64| if *value > 0.0 { libm::log(*value) } else { least - 2.0 };
         for patch in &self.patches {
             let spots = weights.iter().map(|weights| viewports[patch.panel].place(&mixture(&patch.corners, weights)));
-            samples.push(Samples::new(
-                PARTS[self.dimension() - 1],
-                spots.zip(patch.values.iter().map(|value| libm::log(value.max(1e-300)))),
-            ));
+            samples.push(Samples::new(PARTS[self.dimension() - 1], spots.zip(patch.values.iter().map(height_of))));
         }
         let (key, height) = if sliced { (920.0, 690.0) } else { (550.0, 520.0) };
         let cells =
@@ -295,6 +296,7 @@ impl DensityPlot {
         let sorted = samples
             .iter()
             .flat_map(Samples::values)
+            .filter(|own| *own > least - 1e-9)
             .chain(cells.iter().map(|cell| cell.1))
             .sorted_by(f64::total_cmp)
             .collect_vec();
@@ -303,7 +305,7 @@ impl DensityPlot {
         let mut canvas = Canvas::new(key + 90.0, height, heading);
         for band in 0..BANDS {
             let (colour, level) = (palette::ramp(band as f64 / (BANDS - 1) as f64), low + width * band as f64);
-            let smooth = samples.iter().map(|samples| samples.above(if band == 0 { f64::MIN } else { level }));
+            let smooth = samples.iter().map(|samples| samples.above(if band == 0 { least - 1.0 } else { level }));
             let own = cells.iter().filter(|cell| (((cell.1 - low) / width) as usize).min(BANDS - 1) == band);
             let data = smooth.chain(own.map(|cell| polygon(&viewport.hull(&self.frame.of_rays(cell.0))))).join("");
             canvas.path(&data, &colour, Some((&colour, 0.4)));
@@ -355,5 +357,19 @@ impl DensityPlot {
             "Slices parallel to ABC, at the share t of the way to D, each enlarged to its panel.",
         );
         canvas.finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zeros_do_not_set_the_scale_of_a_heat_map() {
+        let (cone, mut plot) = (Cone::positive(3), DensityPlot::new(&Cone::positive(3)).unwrap());
+        let value = |x: &Vec<f64>| if x[0] > 0.5 { 0.0 } else { 2.0 + x[1] };
+        plot.add_function(&[cone], |points| Ok::<_, ()>(points.iter().map(value).collect())).unwrap();
+        let picture = plot.finish("a step", "a formula");
+        assert!(picture.svg().contains(">≥ 2.") && !picture.svg().contains("e-300"), "{}", picture.svg());
     }
 }

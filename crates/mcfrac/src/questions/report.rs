@@ -42,6 +42,7 @@ pub struct Report {
     pub exponents: Answer<Exponents>,
     /// The pictures that could be drawn.
     pub pictures: Vec<Answer<Picture>>,
+    dim: usize,
     definition: String,
     warnings: Vec<String>,
 }
@@ -52,7 +53,7 @@ impl Algorithm {
     /// ```
     /// use mcfrac::{Algorithm, Subject};
     /// let page = Algorithm::named("farey", None)?.report(&[Subject::Density])?.to_string();
-    /// assert!(page.contains("<mfrac>") && page.contains("<svg"));
+    /// assert!(page.contains("<body>\n<h1>farey") && page.contains("<mfrac>") && page.contains("<svg"));
     /// # Ok::<(), mcfrac::Error>(())
     /// ```
     ///
@@ -101,6 +102,7 @@ impl Algorithm {
             convergence,
             exponents,
             pictures,
+            dim: self.dim(),
             definition: self.to_ron(),
             warnings: warnings.clone(),
         };
@@ -196,7 +198,8 @@ impl Report {
         let converges = self.convergence.as_ref().map_or_else(|| "unknown".to_owned(), |found| found.summary());
         let mut rows = vec![("Density", density), ("Ergodic", ergodic.to_owned()), ("Strongly convergent", converges)];
         let names = ["λ₁", "λ₂"].into_iter().zip(&self.exponents.exponents);
-        let numbers = names.chain(self.exponents.ratios.first().map(|ratio| ("λ₂/λ₁", ratio)));
+        let ratio = self.exponents.ratios.first().filter(|_| self.dim > 1);
+        let numbers = names.chain(ratio.map(|ratio| ("λ₂/λ₁", ratio)));
         rows.extend(numbers.map(|(name, own)| (name, format!("{own} (estimate)"))));
         rows
     }
