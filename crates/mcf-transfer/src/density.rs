@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use crate::cells::{self, Cell};
 use crate::operator::{Linear, Operator};
-use crate::solution::{Room, SHARPENED, Solution, point};
+use crate::solution::{Room, Solution, point};
 use crate::sum_rule::SumRule;
 
 /// The degree and the level of the sum rule of the two solutions for d = 1.
@@ -24,7 +24,7 @@ const SETTLED: f64 = 3e-14;
 const MAX_CELLS: usize = 3_000;
 /// The most values of functions of the basis that one solution may add up.
 const MAX_WORK: f64 = 1.5e11;
-/// About the most entries of its matrix, in which a cell reads a few others.
+/// The most entries of its matrix, which take 0.8 GB.
 const MAX_ENTRIES: f64 = 1e8;
 /// What rounding leaves of the error.
 const ROUNDING: f64 = 1.5e-13;
@@ -38,9 +38,7 @@ pub struct PolynomialDensity {
     coarse: Solution,
     /// The factor that brings the coarse solution to the scale of the fine one.
     factor: f64,
-    /// The largest relative errors of a value at an exact point, and of a plain one.
     error: f64,
-    plain_error: f64,
     features: OnceLock<Vec<Vec<Vector>>>,
     /// For each vertex of the component, its parts: a node of the solutions, and the matrix of the way from there.
     parts: Vec<Vec<Part>>,
@@ -127,7 +125,7 @@ impl PolynomialDensity {
     pub fn mass_of_gate(&self, vertex: VertexId) -> Option<Estimate> {
         let &[(node, None)] = self.parts(vertex) else { return None };
         let is_gate = self.fine.operator.nodes[node].is_base;
-        is_gate.then(|| self.with_error(self.error, [self.fine.mass(node), self.coarse.mass(node)]))
+        is_gate.then(|| self.with_error([self.fine.mass(node), self.coarse.mass(node)]))
     }
 
     fn parts(&self, vertex: VertexId) -> &[Part] {
@@ -144,48 +142,30 @@ impl PolynomialDensity {
         self.parts(vertex).iter().map(value).fold(0.0, |sum, own| sum + own)
     }
 
-    fn with_error(&self, error: f64, [value, coarse]: [f64; 2]) -> Estimate {
-        Estimate::new(value, (value - self.factor * coarse).abs()).at_least(error * value.abs())
+    fn with_error(&self, [value, coarse]: [f64; 2]) -> Estimate {
+        Estimate::new(value, (value - self.factor * coarse).abs()).at_least(self.error * value.abs())
     }
 
     fn of(component: &[VertexId], coarse: Solution, fine: Solution) -> Result<PolynomialDensity, Undecided> {
         let nodes = (0..fine.cells.len()).cartesian_product(&fine.basis.nodes);
         let nodes = nodes.map(|(cell, node)| (cell, point(&fine.cells[cell], node))).collect_vec();
-        let plain = |room: &mut Room, (cell, x): &(usize, Vec<f64>)| {
+        let ratio = |room: &mut Room, (cell, x): &(usize, Vec<f64>)| {
             fine.polynomial(*cell, x, room) / coarse.polynomial(*cell, x, room)
         };
-        let (mut factor, plain_error) =
-            middle(nodes.par_iter().with_min_len(256).map_init(Room::default, plain).collect())?;
-        let mut error = plain_error;
-        if fine.operator.n >= SHARPENED {
-            // At its own nodes a solution is its image. The nodes near the corners have the largest gaps.
-            let is_tested = |(index, _): &(usize, _)| {
-                index % 16 == 0 || fine.basis.nodes[index % fine.basis.len()].iter().any(|weight| *weight > 0.99)
-            };
-            let sharp = |room: &mut Room, (_, (cell, x)): (usize, &(usize, Vec<f64>))| {
-                fine.polynomial(*cell, x, room) / coarse.image(fine.cells[*cell].node, x)
-            };
-            (factor, error) =
-                middle(nodes.par_iter().enumerate().filter(is_tested).map_init(Room::default, sharp).collect())?;
-        }
+        let (factor, error) = middle(nodes.par_iter().with_min_len(256).map_init(Room::default, ratio).collect())?;
         Ok(PolynomialDensity {
             component: component.to_vec(),
             fine,
             coarse,
             factor,
             error: error + ROUNDING,
-            plain_error: plain_error + ROUNDING,
+
             features: OnceLock::new(),
             parts: (0..component.len()).map(|node| vec![(node, None)]).collect(),
         })
     }
 
-    /// The largest relative error that was seen of a value at a point of doubles. It is larger only for d > 3.
-    pub fn plain_error(&self) -> f64 {
-        self.plain_error
-    }
-
-    /// The largest relative error that was seen of a value at an exact point. It bounds that of a mass too.
+    /// The largest relative error of a value that was seen.
     pub fn error(&self) -> f64 {
         self.error
     }
@@ -209,7 +189,7 @@ impl PolynomialDensity {
 
     /// The value at one point, with its error.
     pub fn value(&self, vertex: VertexId, x: &[f64]) -> Estimate {
-        self.with_error(self.plain_error, [&self.fine, &self.coarse].map(|solution| self.sum(solution, vertex, x)))
+        self.with_error([&self.fine, &self.coarse].map(|solution| self.sum(solution, vertex, x)))
     }
 
     /// The same at an exact point, whose distance to a pole is taken before it is rounded.
@@ -223,7 +203,6 @@ impl PolynomialDensity {
             }
         };
         self.with_error(
-            self.error,
             [&self.fine, &self.coarse]
                 .map(|solution| self.parts(vertex).iter().fold(0.0, |sum, part| sum + value(solution, part))),
         )
@@ -322,6 +301,7 @@ fn on_gates(
     }
     cells::centre_charts(system, component, &mut centred);
     let cells = cells::of_gates(system, component, &centred)?;
+    let blocks = count_blocks(&centred, &cells) as f64;
     let solve = |degree: usize| {
         // Neighbouring degrees never have the same rule, so that their gap shows its error too.
         let count = (degree / 2 + usize::from(degree.is_multiple_of(2))).max(2);
@@ -330,33 +310,45 @@ fn on_gates(
         let functions: f64 = (1..n).map(|k| (degree + k) as f64 / k as f64).product();
         if cells.iter().map(|cell| operator.size(cell.node)).sum::<f64>() * functions * (functions + 100.0) > MAX_WORK
             || degree > 24
-            || (cells.len() * cells.len().min(6)) as f64 * functions * functions > MAX_ENTRIES
+            || blocks * functions * functions > MAX_ENTRIES
         {
             return Err(too_much());
         }
         Solution::new(operator, degree, cells.clone(), limits)
     };
     let mut degree = ((-libm::log10(tolerance / 2.0) / if n > 3 { 0.7 } else { 0.8 }) as usize).clamp(3, 20);
-    let mut coarse = loop {
+    let coarse = loop {
         match solve(degree) {
             Err(why) if why == too_much() && degree > 3 => degree -= 2,
             solved => break solved?,
         }
     };
-    loop {
-        let step = if n > 3 { 1 } else { 2 };
-        let fine = match solve(degree + step) {
-            Err(why) if why == too_much() && degree > 2 => {
-                return PolynomialDensity::of(component, solve(degree - step)?, coarse);
-            }
-            solved => solved?,
-        };
-        let found = PolynomialDensity::of(component, coarse, fine)?;
-        if 2.0 * found.error <= tolerance || found.error < 4.0 * ROUNDING {
-            return Ok(found);
+    let step = if n > 3 { 1 } else { 2 };
+    let fine = match solve(degree + step) {
+        Err(why) if why == too_much() && degree > 2 => {
+            return PolynomialDensity::of(component, solve(degree - step)?, coarse);
         }
-        (coarse, degree) = (found.fine, degree + step);
+        solved => solved?,
+    };
+    let mut found = PolynomialDensity::of(component, coarse, fine)?;
+    while 2.0 * found.error > tolerance && found.error >= 4.0 * ROUNDING {
+        match solve(found.fine.basis.degree + step) {
+            Err(why) if why == too_much() => break,
+            solved => found = PolynomialDensity::of(component, found.fine, solved?)?,
+        }
     }
+    Ok(found)
+}
+
+/// At most how many pairs of cells there are in which the first has a preimage in the second.
+fn count_blocks(operator: &Operator, cells: &[Cell]) -> usize {
+    let at_node = cells.iter().counts_by(|cell| cell.node);
+    let of_node = |cell: &Cell| {
+        let mut is_read = vec![false; operator.nodes.len()];
+        operator.arriving(cell.node, &point(cell, &vec![1.0; operator.n]), 1.0, &mut |base, _, _| is_read[base] = true);
+        at_node[&cell.node] * at_node.iter().filter(|own| is_read[*own.0]).map(|own| own.1).sum::<usize>()
+    };
+    cells.iter().unique_by(|cell| cell.node).map(of_node).sum()
 }
 
 /// Gauss's rule on the simplex of n weights, as a collapsed cube: each point with its share of the volume 1/(n − 1)!.

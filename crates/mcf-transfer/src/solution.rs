@@ -13,9 +13,6 @@ use crate::cells::Cell;
 use crate::krylov;
 use crate::operator::{Operator, dot};
 
-/// From this many coordinates on a degree costs so much that a value at an exact point is an [image](Solution::image).
-pub(crate) const SHARPENED: usize = 5;
-
 /// The polynomials of one degree.
 pub(crate) struct Solution {
     pub(crate) operator: Operator,
@@ -148,9 +145,6 @@ impl Solution {
 
     pub(crate) fn value_at(&self, node: usize, point: &mcf_core::Point) -> f64 {
         let x = point.coordinates().iter().map(mcf_core::Rational::to_f64).collect_vec();
-        if self.operator.n >= SHARPENED && self.operator.nodes[node].is_base {
-            return self.image(node, &x);
-        }
         let Some(shear) = &self.operator.nodes[node].shear else { return self.value(node, &x) };
         let mut sum = 0.0;
         self.operator.along(node, &shear.apply_exactly(point), &x, 1.0, &mut |base, y, weight| {
@@ -167,32 +161,17 @@ impl Solution {
         sum
     }
 
-    /// One more application of the operator, at a base. It averages out most of the error, at the price of many values.
-    pub(crate) fn image(&self, node: usize, x: &[f64]) -> f64 {
-        let mut sum = [0.0];
-        self.gather(&mut sum, |add| self.operator.arriving(node, x, 1.0, &mut |base, y, own| add(0, base, y, own)));
-        sum[0]
-    }
-
     /// Adds the density at each of many points to its place in `values`.
     pub(crate) fn add_values(&self, node: usize, points: &[f64], values: &mut [f64]) {
-        self.gather(values, |add| {
-            for (place, x) in points.chunks_exact(self.operator.n).enumerate() {
-                self.operator.at(node, x, 1.0, &mut |base, y, weight| add(place, base, y, weight));
-            }
-        });
-    }
-
-    /// Evaluates in vector lanes the terms that `walk` hands over: a place in `values`, a base, a point and a weight.
-    #[inline]
-    fn gather(&self, values: &mut [f64], walk: impl FnOnce(&mut dyn FnMut(usize, usize, &[f64], f64))) {
         let mut waiting: Vec<Option<Values>> = self.cells.iter().map(|_| None).collect();
-        walk(&mut |place, base, y, weight| {
-            let (cell, weights) = (self.cell_of(base, y), &mut [0.0; 8][..y.len()]);
-            let factor = weight * self.cells[cell].locate(y, weights);
-            let own = waiting[cell].get_or_insert_with(|| Values::new(&self.basis, self.of_cell(cell)));
-            own.add(weights, factor, place, values);
-        });
+        for (place, x) in points.chunks_exact(self.operator.n).enumerate() {
+            self.operator.at(node, x, 1.0, &mut |base, y, weight| {
+                let (cell, weights) = (self.cell_of(base, y), &mut [0.0; 8][..y.len()]);
+                let factor = weight * self.cells[cell].locate(y, weights);
+                let own = waiting[cell].get_or_insert_with(|| Values::new(&self.basis, self.of_cell(cell)));
+                own.add(weights, factor, place, values);
+            });
+        }
         waiting.iter_mut().flatten().for_each(|own| own.finish(values));
     }
 

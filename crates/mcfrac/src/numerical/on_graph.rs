@@ -59,8 +59,9 @@ impl Part {
             mass: Mass::of(uniform.then_some(true)),
             by_jumps: None,
         };
-        // The chain reaches about four digits.
-        let is_precise = |found: &PolynomialDensity| found.error() <= tolerance.max(1e-5);
+        // The chain reaches about four digits, and with d = 4 fewer than three.
+        let enough = tolerance.max(if graph.coordinates() > 4 { 1e-3 } else { 1e-5 });
+        let is_precise = |found: &PolynomialDensity| found.error() <= enough;
         if let Some(jumps) = (!uniform).then(|| uniform_jumps(graph, component, limits)).flatten() {
             part.mass = Mass::of(Some(jumps.have_finite_length()));
             part.polynomials =

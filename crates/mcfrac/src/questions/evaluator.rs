@@ -153,7 +153,7 @@ impl Evaluator {
         if self.proved.is_some() {
             return self.mass.map(|mass| mass.error / mass.value + ROUNDING);
         }
-        let of_patch = |own: &Patch| own.polynomials.plain_error() + own.factor.error / own.factor.value;
+        let of_patch = |own: &Patch| own.polynomials.error() + own.factor.error / own.factor.value;
         Some(self.patches().map(of_patch).fold(0.0, f64::max) + ROUNDING)
     }
 
