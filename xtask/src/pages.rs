@@ -125,9 +125,10 @@ pub fn page(entry: &Entry) -> String {
         }
     }
     sections.push(format!(
-        "## Ergodicity, exponents and convergence\n\nExponents are estimates per step, from 10⁸ steps with seed 0, ± \
-         their standard errors.\n\n| d | Fougeron's criterion | ergodic | closed components | λ₁ | λ₂ | λ₂/λ₁ | λ₁ \
-         from the density | strong convergence |\n|---|---|---|---|---|---|---|---|---|\n{}",
+        "## Ergodicity, exponents and convergence\n\nExponents are estimates per step, with seed 0, ± their \
+         standard errors. They are from 10⁸ steps, or from 10⁷ moves where the mass is infinite.\n\n\
+         | d | Fougeron's criterion | ergodic | closed components | λ₁ | λ₂ | λ₂/λ₁ | λ₁ from the density \
+         | strong convergence |\n|---|---|---|---|---|---|---|---|---|\n{}",
         entry.cases.iter().map(exponents_row).join("")
     ));
     let remarks = |case: &Case| {

@@ -210,8 +210,9 @@ fn over_simplex(
         let nodes = peaks.panels(&ordering).into_iter().zip(1..).map(|(count, k)| {
             let (low, high) = panel(if count > 1 { (random.bits() % count as u64) as usize } else { 0 }, count);
             let power = if low > 0.0 { 1.0 } else { (n - k + 1) as f64 / 2.0 };
-            let t = libm::pow(random.uniform(), 1.0 / power);
-            (low + (high - low) * t, (high - low) * count as f64 * libm::pow(t, 1.0 - power) / power)
+            let uniform = random.uniform();
+            let t = libm::exp(libm::log(uniform) / power);
+            (low + (high - low) * t, (high - low) * count as f64 * t / (uniform * power))
         });
         at_node(&ordering, nodes, &mut weights, integrand)
     };

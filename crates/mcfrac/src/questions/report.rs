@@ -72,7 +72,9 @@ impl Algorithm {
             self.dim() == 1 || digits <= 1 || self.own_graph().is_ok_and(|graph| graph.vertices().len() < 40);
         let convergence =
             (has_few_steps && (self.dim() <= 2 || (self.dim() <= 4 && digits <= 1))).then(|| self.convergence());
-        let exponents = self.exponents(&Orbits::new().ratios());
+        // Under an infinite measure a move takes a whole stay at a neutral point, and costs some twenty steps.
+        let steps = if statistics.finite_mass == Some(false) { 10_000_000 } else { 100_000_000 };
+        let exponents = self.exponents(&Orbits::new().ratios().steps(steps));
         let enclosure = self.has_enclosure().then(|| self.domain(None, None, true).ok()).flatten();
         // A histogram of orbits that collapse shows nothing.
         let shows = |subject: &&Subject| {
