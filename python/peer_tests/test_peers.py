@@ -109,7 +109,7 @@ def test_a_number_field_is_read_with_its_embedding(near):
     x = sage.polygen(sage.QQ)
     field = sage.NumberField(x**3 - 6 * x**2 + 9 * x - 1, "alpha", embedding=sage.RR(near))
     root, gauss = sage.RealField(200)(field.gen()), mcfrac.algorithm("gauss")
-    expected = [[own] for own in sage.continued_fraction(max(root, 1 / root))[:5]]
+    expected = [[sage.continued_fraction(max(root, 1 / root)).quotient(k)] for k in range(5)]
     for given in (None, field, field.defining_polynomial(), "t^3 - 6*t^2 + 9*t - 1"):
         assert [own["quotients"] for own in gauss.orbit((1, field.gen()), 5, field=given).digits] == expected
     with pytest.raises(mcfrac.DefinitionError, match="not in the field"):
