@@ -21,8 +21,9 @@ import mcfrac
 # The cases that badic solves in its published figures; Brun's map for d = 3 follows them.
 GRAPHS = [("selmer", 2), ("selmer", 3), ("triangle", 5), ("brun", 2), ("rauzy", 3)]
 ORBITS = [("brun", 2, "Brun"), ("brun", 3, "Brun"), ("cassaigne", 2, "Cassaigne"), ("jacobi-perron", 2, "JacobiPerron")]
-# With the tolerance of an estimate, or 0 for the formula.
-ARRAYS = [("gauss", 1, 0), ("brun", 2, 0), ("brun", 4, 0), ("gauss", 1, 1e-9), ("jacobi-perron", 2, 1e-4)]
+FORMULAS = [("gauss", 1), ("brun", 2), ("brun", 4)]
+# With the tolerance, and the degree that the polynomials then have.
+ESTIMATES = [("gauss", 1, 1e-9, 23), ("jacobi-perron", 2, 1e-4, 7)]
 ROUNDS = 5
 POINTS = [[2, 3, 5, 7, 11, 13], [41, 4, 17, 9, 1, 6]]
 
@@ -150,30 +151,34 @@ def exponents() -> None:
         print(f"| {name}, d = {d} | {slow * 20:.1f} ns | {fast * 2:.2f} ns | {10 * slow / fast:.1f} |", flush=True)
 
 
+def array_row(name: str, theirs: Callable[[], Any], ours: Callable[[], Any], size: int) -> tuple[Any, Any]:
+    """Prints both times, and the peak of what Python allocates for ours, over `size`. Returns both answers."""
+    (slow, expected), (fast, found) = timed(theirs, 9), timed(ours, 9)
+    tracemalloc.start()
+    ours()
+    memory = tracemalloc.get_traced_memory()[1] / size
+    tracemalloc.stop()
+    print(f"| {name} | {slow * 1e3:.0f} ms | {fast * 1e3:.0f} ms | {fast / slow:.1f} | {memory:.1f} |", flush=True)
+    return expected, found
+
+
 def arrays() -> None:
-    """A million points. An estimate is timed beside the formula of the same algorithm, or else beside Brun's."""
+    """A formula beside itself in SymPy; an estimate beside a polynomial of its degree, in Horner's form."""
     numpy, sympy = importlib.import_module("numpy"), importlib.import_module("sympy")
-    print("| a million points | lambdify | mcfrac | ratio | NumPy's memory, over the array's |\n|---|--:|--:|--:|--:|")
-    for name, d, tolerance in ARRAYS:
-        points = numpy.sort(numpy.random.default_rng(0).random((10**6, d + 1)))[:, ::-1].copy()
-        exact = mcfrac.algorithm(name, d).density()
-        formula = (exact if exact else mcfrac.algorithm("brun", d).density()).sympy()
-        theirs = sympy.lambdify(sympy.symbols(f"x:{d + 1}"), formula)
-        slow, expected = timed(partial(theirs, *points.T), 9)
-        if not exact:
-            points = points[:, ::-1].copy()
-        ours: Any = mcfrac.algorithm(name, d).density(numerical=True, tolerance=tolerance) if tolerance else exact
-        fast, found = timed(partial(ours, points), 9)
-        values = getattr(found, "value", found)
-        if exact and not numpy.allclose(values / expected, values[0] / expected[0], rtol=2 * tolerance + 1e-9):
+    print("| a million points | lambdify | mcfrac | ratio | memory, over the array's |\n|---|--:|--:|--:|--:|")
+    for name, d in FORMULAS:
+        points = -numpy.sort(-numpy.random.default_rng(0).random((10**6, d + 1)))
+        density = mcfrac.algorithm(name, d).density()
+        theirs = partial(sympy.lambdify(sympy.symbols(f"x:{d + 1}"), density.sympy()), *points.T)
+        if not numpy.allclose(*array_row(f"{name}, d = {d}", theirs, partial(density, points), points.nbytes)):
             sys.exit(f"the values of {name} differ")
-        tracemalloc.start()
-        ours(points)
-        memory = tracemalloc.get_traced_memory()[1] / points.nbytes
-        tracemalloc.stop()
-        kind = f"estimate to {tolerance:g}" if tolerance else "formula"
-        times = f"{slow * 1e3:.1f} ms | {fast * 1e3:.1f} ms | {fast / slow:.1f}"
-        print(f"| {name}, d = {d}, {kind} | {times} | {memory:.1f} |", flush=True)
+    for name, d, tolerance, degree in ESTIMATES:
+        points = numpy.sort(numpy.random.default_rng(0).random((10**6, d + 1)))
+        estimate = mcfrac.algorithm(name, d).density(numerical=True, tolerance=tolerance)
+        x = sympy.symbols(f"x:{d + 1}")
+        polynomial = sympy.horner(sympy.expand((0.7 + 0.9 * sum(x[:d])) ** degree))
+        theirs = partial(sympy.lambdify(x[:d], polynomial), *points.T[:d])
+        array_row(f"{name}, d = {d}, estimated to {tolerance:g}", theirs, partial(estimate, points), points.nbytes)
 
 
 if __name__ == "__main__":
