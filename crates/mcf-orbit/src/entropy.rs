@@ -13,7 +13,7 @@ use mcf_exact::triangulation::triangulate;
 use mcf_exact::vector::{self, Vector};
 
 use crate::Estimate;
-use crate::float::dot;
+use crate::nodes::{Lanes, Nodes, zip_with};
 use crate::quadrature::{Simplex, integral_of};
 
 /// The form ℓ of each vertex, as an integer form and the n-th power of its divisor.
@@ -129,7 +129,7 @@ impl Heights {
     }
 
     /// The integral of the logarithm along `edge` against a function on the cone of its target.
-    pub(crate) fn integral<F: Fn(&[f64]) -> f64>(
+    pub(crate) fn integral<F: Fn(&Nodes) -> Lanes>(
         &self,
         cone: &Cone,
         edge: &Edge,
@@ -151,8 +151,9 @@ impl Heights {
         }
         let on_simplex = |simplex: &Simplex| {
             let (above, below, density) = (simplex.form(&before.0), simplex.form(&after.0), arriving(simplex));
-            move |weights: &[f64]| {
-                n * libm::log(factor * dot(&above, weights) / dot(&below, weights)) * density(weights)
+            move |nodes: &Nodes| {
+                let ratios = zip_with(nodes.dot(&above), nodes.dot(&below), |above, below| factor * above / below);
+                zip_with(ratios, density(nodes), |ratio, density| n * libm::log(ratio) * density)
             }
         };
         integral_of(&poles, cone, points, on_simplex, limits)

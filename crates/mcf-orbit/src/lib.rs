@@ -28,6 +28,7 @@ mod lanes;
 mod lyapunov;
 pub mod means;
 mod measure;
+mod nodes;
 mod quadrature;
 mod statistics;
 mod warm_up;

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use crate::Estimate;
 use crate::entropy::{Heights, counted_edges};
+use crate::nodes::Nodes;
 use crate::quadrature::{self, Effort, Simplex, integral, integral_of};
 
 /// Cones at vertices, whose masses add up.
@@ -139,7 +140,7 @@ impl<F: Fn(VertexId, &[f64]) -> f64 + Sync> ByValues<'_, F> {
             let Some(features) = self.features(*vertex) else { return Ok(Estimate::default()) };
             let on_simplex = |simplex: &Simplex| {
                 let points = simplex.points();
-                move |weights: &[f64]| (self.value)(*vertex, &points.combination(weights))
+                move |nodes: &Nodes| nodes.each(|weights| (self.value)(*vertex, &points.combination(weights)))
             };
             integral_of(features, cone, self.points, on_simplex, limits)
         };
@@ -188,7 +189,9 @@ impl<F: Fn(VertexId, &[f64]) -> f64 + Sync> Measure for ByValues<'_, F> {
                 .collect();
             let arriving = |simplex: &Simplex| {
                 let points = simplex.points();
-                move |weights: &[f64]| volume * (self.value)(edge.source(), &matrix.apply(&points.combination(weights)))
+                let value =
+                    move |weights: &[f64]| (self.value)(edge.source(), &matrix.apply(&points.combination(weights)));
+                move |nodes: &Nodes| nodes.each(|weights| volume * value(weights))
             };
             heights
                 .integral(system.cone(edge.target()), edge, poles, self.points, arriving, limits)

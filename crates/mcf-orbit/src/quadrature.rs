@@ -15,7 +15,8 @@ use mcf_exact::vector::{self, Vector};
 use nalgebra::DMatrix;
 
 use crate::Estimate;
-use crate::float::{Random, Rows, dot};
+use crate::float::{Random, Rows};
+use crate::nodes::{Lanes, Nodes, zip_with};
 
 /// Each panel ends this many times further from 0 than it begins.
 const GRADING: f64 = 6.0;
@@ -56,7 +57,7 @@ impl Simplex {
         )
     }
 
-    pub(crate) fn sum(&self, sum: &Sum) -> impl Fn(&[f64]) -> f64 + use<> {
+    pub(crate) fn sum(&self, sum: &Sum) -> impl Fn(&Nodes) -> Lanes + use<> {
         let term = |term: &mcf_core::Term| {
             (
                 term.coefficient().to_f64(),
@@ -64,11 +65,14 @@ impl Simplex {
             )
         };
         let terms = sum.terms().iter().map(term).collect_vec();
-        move |weights| {
-            terms
-                .iter()
-                .map(|(coefficient, forms)| coefficient / forms.rows().map(|form| dot(form, weights)).product::<f64>())
-                .sum()
+        move |nodes| {
+            let mut sums = [0.0; _];
+            for (coefficient, forms) in &terms {
+                let below =
+                    forms.rows().fold([1.0; _], |product, form| zip_with(product, nodes.dot(form), |a, b| a * b));
+                sums = zip_with(sums, below, |sum, below| sum + coefficient / below);
+            }
+            sums
         }
     }
 
@@ -111,7 +115,7 @@ pub(crate) fn forms(sum: &Sum) -> Vec<Vector> {
 
 /// The integral of a function from about `points` values. It is analytic where none of `forms` vanishes, and they are
 /// non-negative on `cone`. The error is the gap to a coarser rule, or four standard errors of the random sample.
-pub(crate) fn integral_of<F: Fn(&[f64]) -> f64>(
+pub(crate) fn integral_of<F: Fn(&Nodes) -> Lanes>(
     forms: &[Vector],
     cone: &Cone,
     points: f64,
@@ -180,7 +184,7 @@ fn panel(index: usize, count: usize) -> (f64, f64) {
 
 fn over_simplex(
     peaks: &Peaks,
-    integrand: &impl Fn(&[f64]) -> f64,
+    integrand: &impl Fn(&Nodes) -> Lanes,
     points: f64,
     limits: &Limits,
 ) -> Result<Estimate, Undecided> {
@@ -201,52 +205,44 @@ fn over_simplex(
             return Ok(Estimate::new(fine.0, (fine.0 - coarse.0).abs() + 1e-13 * fine.1));
         }
     }
-    let (mut random, mut ordering, mut weights) = (Random::new(0, 0), (0..n).collect_vec(), vec![1.0; n]);
+    let (mut random, mut ordering, mut nodes) = (Random::new(0, 0), (0..n).collect_vec(), Nodes::new(n));
     let batch = (points / 64.0).clamp(if peaks.forms.is_empty() { 16.0 } else { 512.0 }, 1e4) as usize;
-    let mut sample = || {
+    let mut sample = |nodes: &mut Nodes| {
         (1..n).for_each(|k| ordering.swap(k, (random.bits() % (k as u64 + 1)) as usize));
         // Drawing tₖ with the density of the Jacobian makes the weights uniform; the square root of that density is
         // enough to keep the variance finite at the poles.
-        let nodes = peaks.panels(&ordering).into_iter().zip(1..).map(|(count, k)| {
+        let ratios = peaks.panels(&ordering).into_iter().zip(1..).map(|(count, k)| {
             let (low, high) = panel(if count > 1 { (random.bits() % count as u64) as usize } else { 0 }, count);
             let power = if low > 0.0 { 1.0 } else { (n - k + 1) as f64 / 2.0 };
             let uniform = random.uniform();
             let t = libm::exp(libm::log(uniform) / power);
             (low + (high - low) * t, (high - low) * count as f64 * t / (uniform * power))
         });
-        at_node(&ordering, nodes, &mut weights, integrand)
+        nodes.push(&ordering, ratios)
     };
-    let batches =
-        (0..64).map(|_| limits.advance(1).map(|()| (0..batch).map(|_| sample()).sum::<f64>() * sectors / batch as f64));
-    let mean = Estimate::mean(batches.collect::<Result<Vec<_>, _>>()?.into_iter());
-    Ok(Estimate::new(mean.value, 4.0 * mean.error))
-}
-
-/// The integrand times the Jacobian and the weights of the nodes, in the sector `ordering`.
-fn at_node(
-    ordering: &[usize],
-    nodes: impl Iterator<Item = (f64, f64)>,
-    weights: &mut [f64],
-    integrand: &impl Fn(&[f64]) -> f64,
-) -> f64 {
-    let (mut weight, mut factor) = (1.0, 1.0);
-    weights[ordering[0]] = weight;
-    for (&ray, (t, node_weight)) in ordering[1..].iter().zip(nodes) {
-        factor *= weight * node_weight;
-        weight *= t;
-        weights[ray] = weight;
+    let mut means = Vec::new();
+    for _ in 0..64 {
+        limits.advance(1)?;
+        let mut sum = 0.0;
+        for number in 1..=batch {
+            if sample(&mut nodes) || number == batch {
+                nodes.terms(integrand).for_each(|term| sum += term);
+            }
+        }
+        means.push(sum * sectors / batch as f64);
     }
-    factor * integrand(weights)
+    let mean = Estimate::mean(means.into_iter());
+    Ok(Estimate::new(mean.value, 4.0 * mean.error))
 }
 
 /// The sum, and the sum of the absolute values.
 fn product_rule(
     peaks: &Peaks,
     order: usize,
-    integrand: &impl Fn(&[f64]) -> f64,
+    integrand: &impl Fn(&Nodes) -> Lanes,
     limits: &Limits,
 ) -> Result<(f64, f64), Undecided> {
-    let (rule, mut weights, mut total) = (gauss_legendre(order), vec![1.0; peaks.n], (0.0, 0.0));
+    let (rule, mut nodes, mut total) = (gauss_legendre(order), Nodes::new(peaks.n), (0.0, 0.0));
     for ordering in (0..peaks.n).permutations(peaks.n) {
         let on_panels = |count: usize| {
             (0..count)
@@ -256,18 +252,22 @@ fn product_rule(
                 .collect_vec()
         };
         let rules = peaks.panels(&ordering).into_iter().map(on_panels).collect_vec();
-        let mut sector = (0.0, 0.0);
-        for index in 0..rules.iter().map(Vec::len).product() {
-            if index % 256 == 0 {
+        let (mut sector, mut places) = ((0.0, 0.0), vec![0; rules.len()]);
+        for left in (0..rules.iter().map(Vec::len).product::<usize>()).rev() {
+            if left % 256 == 0 {
                 limits.advance(1)?;
             }
-            let nodes = rules.iter().scan(index, |rest, own| {
-                let node = own[*rest % own.len()];
-                *rest /= own.len();
-                Some(node)
-            });
-            let value = at_node(&ordering, nodes, &mut weights, integrand);
-            sector = (sector.0 + value, sector.1 + value.abs());
+            if nodes.push(&ordering, rules.iter().zip(&places).map(|(own, &place)| own[place])) || left == 0 {
+                nodes.terms(integrand).for_each(|term| sector = (sector.0 + term, sector.1 + term.abs()));
+            }
+            // The places count like the digits of a number.
+            for (place, own) in places.iter_mut().zip(&rules) {
+                *place += 1;
+                if *place < own.len() {
+                    break;
+                }
+                *place = 0;
+            }
         }
         total = (total.0 + sector.0, total.1 + sector.1);
     }
