@@ -1,11 +1,12 @@
 //! How often a numerical density keeps its stated error, and how far it gets on the open graphs of the census:
-//! `cargo bench -p mcf-benches --bench calibration [-- jumps|proved|hard|open]`.
+//! `cargo bench -p mcf-benches --bench calibration [-- jumps|proved|hard|corrected|open]`.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use mcf_catalogue::Family;
 use mcf_core::{Limits, System};
+use mcf_transfer::PolynomialDensity;
 use mcfrac::{Algorithm, Estimate, Evaluation, Point};
 
 fn census(vertices: usize) -> impl Iterator<Item = System> {
@@ -119,6 +120,36 @@ fn hard() {
     hard_row("Gauss's last exponent, at 3.5 standard errors", (0..40).map(last));
 }
 
+/// Rough polynomials, corrected by pasts to a thirtieth of their error, against polynomials of a much higher degree.
+fn corrected() {
+    println!("| corrected by pasts | values | within the error | worst, in errors |\n|---|--:|--:|--:|");
+    let limits = Limits::new();
+    for (name, d) in
+        [("jacobi-perron", 2), ("baladi-nogueira-b", 2), ("jacobi-perron", 3), ("brun-fast", 3), ("brun-fast", 4)]
+    {
+        let entry = mcf_benches::entry(name, d);
+        let graph = entry.rule().and_then(|rule| rule.graph(&limits).ok()).expect("it has a graph");
+        let component = &graph.closed_components()[0];
+        let [rough, fine] = [1e-2, 1e-6]
+            .map(|tolerance| PolynomialDensity::new(&graph, component, tolerance, &limits).expect("it expands"));
+        let gates: Vec<_> = component.iter().filter_map(|&own| Some((own, fine.mass_of_gate(own)?))).collect();
+        let (mass, mut gaps) = (gates.iter().map(|gate| gate.1).sum(), Vec::new());
+        for seed in 0..45 {
+            // The errors of polynomials are largest near the rays.
+            let gate = gates[seed % gates.len()].0;
+            let (cone, weight) = (graph.cone(gate), [0.0, 3.0, 1e3][seed % 3]);
+            let ray = &cone.rays()[seed / 3 % cone.rays().len()];
+            let x: Vec<f64> = cone.centre().iter().zip(ray).map(|(a, b)| a.to_f64() + weight * b.to_f64()).collect();
+            let exact = fine.value(gate, &x).divided_by(mass);
+            let found = rough.corrected_values(&[(gate, x)], rough.error() / 30.0, seed as u64, &limits);
+            let found = found.expect("there is no time limit").expect("the operator forgets")[0];
+            gaps.push((found.value - exact.value).abs() / found.error.hypot(exact.error));
+        }
+        let (kept, worst) = (gaps.iter().filter(|gap| **gap <= 1.0).count(), gaps.iter().copied().fold(0.0, f64::max));
+        println!("| {name}, d = {d} | {} | {kept} | {worst:.2} |", gaps.len());
+    }
+}
+
 /// Which open graphs with four vertices reach 10⁻⁸ by their jumps, and what stops the others.
 fn jumps() {
     let (limits, mut counts) = (Limits::new(), BTreeMap::<&str, usize>::new());
@@ -175,7 +206,8 @@ fn open() {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 4] = [("jumps", jumps), ("proved", proved), ("hard", hard), ("open", open)];
+    let parts: [(&str, fn()); 5] =
+        [("jumps", jumps), ("proved", proved), ("hard", hard), ("corrected", corrected), ("open", open)];
     let is_named = |name: &str| std::env::args().any(|argument| argument == name);
     let all = !parts.iter().any(|part| is_named(part.0));
     parts.iter().filter(|part| all || is_named(part.0)).for_each(|part| part.1());

@@ -13,6 +13,7 @@ use mcf_orbit::Estimate;
 use rayon::prelude::*;
 
 use crate::cells::{self, Cell};
+use crate::correction::{Correction, Place};
 use crate::operator::{Linear, Operator};
 use crate::solution::{Room, Solution, point};
 use crate::sum_rule::SumRule;
@@ -123,9 +124,34 @@ impl PolynomialDensity {
 
     /// The mass of the whole cone of a vertex, if the density is a polynomial on each of its cells.
     pub fn mass_of_gate(&self, vertex: VertexId) -> Option<Estimate> {
+        self.gate(vertex).map(|node| self.with_error([self.fine.mass(node), self.coarse.mass(node)]))
+    }
+
+    /// Values at points of the gates, with the mass 1 on all gates together, and with most of the polynomials' error
+    /// taken out by Monte Carlo. `None` for a density by jumps, for a point elsewhere, or if it is too much work.
+    ///
+    /// # Errors
+    /// At the time limit.
+    pub fn corrected_values(
+        &self,
+        points: &[(VertexId, Vec<f64>)],
+        tolerance: f64,
+        seed: u64,
+        limits: &Limits,
+    ) -> Result<Option<Vec<Estimate>>, Undecided> {
+        let places: Option<Vec<Place>> = points.iter().map(|(own, x)| Some((self.gate(*own)?, x.clone()))).collect();
+        let Some(places) = places else { return Ok(None) };
+        let Some(correction) = Correction::new(&self.fine, self.error, tolerance, seed, limits)? else {
+            return Ok(None);
+        };
+        let mass: f64 = (0..self.fine.of_node.len()).map(|node| self.fine.mass(node)).sum();
+        Ok(correction.values(&places, limits)?.map(|all| all.iter().map(|own| own.scaled(1.0 / mass)).collect()))
+    }
+
+    /// The node of a vertex at which the density is a polynomial on each cell.
+    fn gate(&self, vertex: VertexId) -> Option<usize> {
         let &[(node, None)] = self.parts(vertex) else { return None };
-        let is_gate = self.fine.operator.nodes[node].is_base;
-        is_gate.then(|| self.with_error([self.fine.mass(node), self.coarse.mass(node)]))
+        self.fine.operator.nodes[node].is_base.then_some(node)
     }
 
     fn parts(&self, vertex: VertexId) -> &[Part] {
@@ -159,7 +185,6 @@ impl PolynomialDensity {
             coarse,
             factor,
             error: error + ROUNDING,
-
             features: OnceLock::new(),
             parts: (0..component.len()).map(|node| vec![(node, None)]).collect(),
         })
@@ -182,7 +207,8 @@ impl PolynomialDensity {
             if let Some((_, linear)) = way {
                 linear.apply(points, &mut before);
             }
-            self.fine.add_values(*node, if way.is_some() { &before } else { points }, &mut values);
+            let own = if way.is_some() { &before } else { points };
+            self.fine.add_values(own.chunks_exact(self.fine.operator.n).map(|x| (*node, x)), &mut values);
         }
         values
     }
@@ -305,13 +331,12 @@ fn on_gates(
     let solve = |degree: usize| {
         // Neighbouring degrees never have the same rule, so that their gap shows its error too.
         let count = (degree / 2 + usize::from(degree.is_multiple_of(2))).max(2);
-        let mut operator = Operator::new(system, component, &gates, SumRule::with_nodes(count))?;
-        operator.nodes.iter_mut().zip(&centred.nodes).for_each(|(node, other)| node.chart.clone_from(&other.chart));
+        let operator = centred.with_rule(SumRule::with_nodes(count));
         let functions: f64 = (1..n).map(|k| (degree + k) as f64 / k as f64).product();
-        if cells.iter().map(|cell| operator.size(cell.node)).sum::<f64>() * functions * (functions + 100.0) > MAX_WORK
-            || degree > 24
-            || blocks * functions * functions > MAX_ENTRIES
-        {
+        let terms: f64 = cells.iter().map(|cell| operator.size(cell.node)).sum();
+        // With few terms, most of the work is the inverse of the basis's values at the nodes.
+        let work = terms * functions * (functions + 100.0) + 12.0 * functions.powi(3);
+        if work > MAX_WORK || degree > 24 || blocks * functions * functions > MAX_ENTRIES {
             return Err(too_much());
         }
         Solution::new(operator, degree, cells.clone(), limits)
@@ -363,4 +388,18 @@ fn simplex_rule(n: usize, order: usize) -> Vec<(Vec<f64>, f64)> {
         (weights, share)
     };
     vec![mcf_orbit::gauss_legendre(order); n - 1].into_iter().multi_cartesian_product().map(collapsed).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gausss_operator_forgets_at_wirsings_rate() {
+        let (limits, rule) = (Limits::new(), mcf_core::Rule::builder(2).sorted(true).otherwise(["x0 = x0 mod x1"]));
+        let gauss = rule.build().unwrap().graph(&limits).unwrap();
+        let found = on_gates(&gauss, &gauss.closed_components()[0], 1e-9, &limits).unwrap();
+        let rate = found.fine.second_eigenvalue(&limits).unwrap();
+        assert!((rate - 0.303_663_002_9).abs() < 1e-6, "{rate}");
+    }
 }

@@ -16,6 +16,7 @@ mod basis;
 mod batches;
 mod cells;
 mod contraction;
+mod correction;
 mod density;
 mod growth;
 mod krylov;

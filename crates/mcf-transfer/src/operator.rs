@@ -67,6 +67,7 @@ impl Linear {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Arrival {
     pub(crate) id: EdgeId,
     pub(crate) source: usize,
@@ -83,6 +84,7 @@ impl Arrival {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Node {
     pub(crate) is_base: bool,
     /// The edges into it, but for its loop.
@@ -176,6 +178,11 @@ impl Operator {
         operator.carry_charts();
         operator.count_loops();
         Ok(operator)
+    }
+
+    /// The same operator with another rule for its sums.
+    pub(crate) fn with_rule(&self, rule: SumRule) -> Operator {
+        Operator { n: self.n, nodes: self.nodes.clone(), rule }
     }
 
     fn count_loops(&mut self) {

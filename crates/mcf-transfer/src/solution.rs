@@ -23,6 +23,9 @@ pub(crate) struct Solution {
     coefficients: DVector<f64>,
 }
 
+/// For each cell, the cells that hold its preimages, each with the matrix from its coefficients to the values at the nodes.
+type Blocks = Vec<Vec<(usize, DMatrix<f64>)>>;
+
 pub(crate) fn point(cell: &Cell, weights: &[f64]) -> Vec<f64> {
     (0..weights.len())
         .map(|i| cell.corners.iter().zip(weights).map(|(corner, weight)| corner[i] * weight).sum())
@@ -53,29 +56,11 @@ impl Solution {
             coefficients: DVector::zeros(0),
         };
         let size = solution.basis.len();
-        let blocks: Vec<Vec<(usize, DMatrix<f64>)>> = (0..solution.cells.len())
-            .into_par_iter()
-            .map(|cell| solution.blocks(cell, limits))
-            .collect::<Result<_, _>>()?;
+        let blocks = solution.matrix(limits)?;
         // The constants fix the scale: x − Lx + u·⟨u, x⟩ = u holds for the fixed point with ⟨u, x⟩ = 1.
         let constants =
             DVector::from_fn(size * blocks.len(), |index, _| f64::from(u8::from(index % size == 0))).normalize();
-        let apply = |x: &DVector<f64>| {
-            let mut image = x + &constants * constants.dot(x);
-            for (cell, row) in blocks.iter().enumerate() {
-                let mut values = DVector::zeros(size);
-                for (other, block) in row {
-                    values.gemv(
-                        solution.cells[*other].scale / solution.cells[cell].scale,
-                        block,
-                        &x.rows(other * size, size),
-                        1.0,
-                    );
-                }
-                image.rows_mut(cell * size, size).gemv(-1.0, &solution.basis.interpolation, &values, 1.0);
-            }
-            image
-        };
+        let apply = |x: &DVector<f64>| solution.less_image(x + &constants * constants.dot(x), &blocks, x);
         let mut coefficients = krylov::solve(apply, &constants, limits)?;
         for (index, cell) in solution.cells.iter_mut().enumerate() {
             coefficients.rows_mut(index * size, size).scale_mut(cell.scale);
@@ -83,6 +68,38 @@ impl Solution {
                 coefficients[index * size].abs().max(1e-8 * coefficients.rows(index * size, size).amax()).max(1e-200);
         }
         Ok(Solution { coefficients, ..solution })
+    }
+
+    fn matrix(&self, limits: &Limits) -> Result<Blocks, Undecided> {
+        (0..self.cells.len()).into_par_iter().map(|cell| self.blocks(cell, limits)).collect()
+    }
+
+    /// `start` − L`x`, for coefficients that are divided by the scales of their cells.
+    fn less_image(&self, mut start: DVector<f64>, blocks: &Blocks, x: &DVector<f64>) -> DVector<f64> {
+        let size = self.basis.len();
+        for (cell, row) in blocks.iter().enumerate() {
+            let mut values = DVector::zeros(size);
+            for (other, block) in row {
+                values.gemv(self.cells[*other].scale / self.cells[cell].scale, block, &x.rows(other * size, size), 1.0);
+            }
+            start.rows_mut(cell * size, size).gemv(-1.0, &self.basis.interpolation, &values, 1.0);
+        }
+        start
+    }
+
+    /// The factor by which the operator shrinks what is not its fixed point in the long run, by the power method.
+    pub(crate) fn second_eigenvalue(&self, limits: &Limits) -> Result<f64, Undecided> {
+        const STEPS: usize = 60;
+        let (blocks, size, length) = (self.matrix(limits)?, self.basis.len(), self.coefficients.len());
+        let fixed = DVector::from_fn(length, |i, _| self.coefficients[i] / self.cells[i / size].scale).normalize();
+        let (mut x, mut growth) = (DVector::from_fn(length, |i, _| libm::sin((i * i + 1) as f64)), 0.0);
+        for step in 0..2 * STEPS {
+            x = self.less_image(DVector::zeros(length), &blocks, &x);
+            x -= &fixed * fixed.dot(&x);
+            let factor = x.normalize_mut();
+            growth += if step < STEPS { 0.0 } else { libm::log(factor) };
+        }
+        Ok(libm::exp(growth / STEPS as f64))
     }
 
     /// The right side of the equation at the nodes of a cell, in the coefficients of each cell that it involves.
@@ -161,10 +178,10 @@ impl Solution {
         sum
     }
 
-    /// Adds the density at each of many points to its place in `values`.
-    pub(crate) fn add_values(&self, node: usize, points: &[f64], values: &mut [f64]) {
+    /// Adds the density at each of many points, each with its node, to its place in `values`.
+    pub(crate) fn add_values<'x>(&self, points: impl Iterator<Item = (usize, &'x [f64])>, values: &mut [f64]) {
         let mut waiting: Vec<Option<Values>> = self.cells.iter().map(|_| None).collect();
-        for (place, x) in points.chunks_exact(self.operator.n).enumerate() {
+        for (place, (node, x)) in points.enumerate() {
             self.operator.at(node, x, 1.0, &mut |base, y, weight| {
                 let (cell, weights) = (self.cell_of(base, y), &mut [0.0; 8][..y.len()]);
                 let factor = weight * self.cells[cell].locate(y, weights);

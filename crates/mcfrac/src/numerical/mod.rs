@@ -4,6 +4,7 @@ mod by_orbits;
 mod choice;
 pub(crate) mod means;
 mod on_graph;
+mod part;
 pub(crate) mod sums;
 
 pub(crate) use by_orbits::entropy_of_orbits;

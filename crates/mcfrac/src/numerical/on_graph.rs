@@ -1,4 +1,4 @@
-//! A numerical density on the closed components of a graph: polynomials, or else the dual chain.
+//! A numerical density on the closed components of a graph, in the coordinates of its rule.
 
 use std::sync::Arc;
 
@@ -6,142 +6,21 @@ use itertools::Itertools;
 use mcf_core::density::chart::{Sheet, closed_sheets};
 use mcf_core::density::counts;
 use mcf_core::graph::components::total_components;
-use mcf_core::graph::jumps::Jumps;
-use mcf_core::graph::neutral;
-use mcf_core::graph::{ends, refinement};
-use mcf_core::{Cone, Limits, Rule, System, Undecided, VertexId};
+use mcf_core::graph::refinement;
+use mcf_core::{Limits, Rule, System, Undecided, VertexId};
 use mcf_exact::vector;
-use mcf_orbit::Ground;
-use mcf_orbit::{ByValues, DualChain, Probe, Region};
-use mcf_transfer::PolynomialDensity;
-use rayon::prelude::*;
+use mcf_orbit::{DualChain, Ground, Probe, Region};
 
 use super::by_orbits::{first_look, one_behaviour};
+use super::part::{Part, uniform_jumps};
 use crate::estimator::{Goal, Mass, Numerical, Patch, Place};
 use crate::source::Graph;
 use crate::{Algorithm, Estimate, Point};
 
-/// The most coordinates for polynomials on simplices, and the most closed components.
-const MAX_POLYNOMIAL_COORDINATES: usize = 5;
+/// The most closed components.
 const MAX_COMPONENTS: usize = 24;
 /// With more image cones, their common refinement is the smaller graph.
 const FEW_GATES: usize = 6;
-
-/// One closed component that is proved ergodic, or on which orbits agree.
-pub(crate) struct Part {
-    pub(crate) component: Vec<VertexId>,
-    polynomials: Option<Arc<PolynomialDensity>>,
-    mass: Mass,
-    /// Where the polynomials are those of jumps of finite mean length, their mass at the ends of steps.
-    by_jumps: Option<Estimate>,
-}
-
-/// The jumps over the neutral points of a component with d = 2 or 3, if they have bounded distortion. The component is
-/// then ergodic, as its jumps are. Above d = 3 the integrals over their poles cost more than the chain.
-fn uniform_jumps(graph: &System, component: &[VertexId], limits: &Limits) -> Option<Jumps> {
-    let jumps = (3..=4).contains(&graph.coordinates()).then(|| neutral::jumps(graph, component, limits))??;
-    mcf_dual::bounded_distortion(&jumps.graph, &jumps.component, limits).then_some(jumps)
-}
-
-impl Part {
-    /// Polynomials where they are known to converge and do, and else the dual chain.
-    pub(crate) fn new(
-        graph: &System,
-        component: &[VertexId],
-        uniform: bool,
-        tolerance: f64,
-        limits: &Limits,
-    ) -> Result<Part, Undecided> {
-        let on_intervals = ends::are_repelling(graph, component);
-        let mut part = Part {
-            component: component.to_vec(),
-            polynomials: None,
-            mass: Mass::of(uniform.then_some(true)),
-            by_jumps: None,
-        };
-        // The chain reaches about four digits, and with d = 4 fewer than three.
-        let enough = tolerance.max(if graph.coordinates() > 4 { 1e-3 } else { 1e-5 });
-        let is_precise = |found: &PolynomialDensity| found.error() <= enough;
-        if let Some(jumps) = (!uniform).then(|| uniform_jumps(graph, component, limits)).flatten() {
-            part.mass = Mass::of(Some(jumps.have_finite_length()));
-            part.polynomials =
-                PolynomialDensity::by_jumps(component, &jumps, tolerance, limits).ok().filter(is_precise).map(Arc::new);
-            let finite = part.polynomials.as_ref().filter(|_| part.mass == Mass::Finite);
-            part.by_jumps = finite.map(|found| found.mass_by_jumps(&jumps, limits)).transpose()?;
-        }
-        if on_intervals {
-            part.mass = Mass::of(Some(!ends::has_lingering_step(graph, component)));
-        }
-        if on_intervals || (uniform && graph.coordinates() <= MAX_POLYNOMIAL_COORDINATES) {
-            part.polynomials =
-                PolynomialDensity::new(graph, component, tolerance, limits).ok().filter(is_precise).map(Arc::new);
-        }
-        limits.advance(0)?;
-        Ok(part)
-    }
-
-    fn by_values<'a>(
-        &'a self,
-        graph: &'a System,
-        polynomials: &'a PolynomialDensity,
-    ) -> ByValues<'a, impl Fn(VertexId, &[f64]) -> f64 + Sync> {
-        let points = [400.0, 1_600.0, 30_000.0].get(graph.coordinates() - 2).copied().unwrap_or(2e5);
-        ByValues {
-            system: graph,
-            component: &self.component,
-            value: |vertex, x: &[f64]| polynomials.plain_value(vertex, x),
-            error: polynomials.error(),
-            features: polynomials.features(graph),
-            // A neutral point is a pole.
-            points: if self.by_jumps.is_some() { 1.6 * points } else { points },
-        }
-    }
-
-    /// The value of the first probe of each pair over that of the second.
-    pub(crate) fn ratios(
-        &self,
-        graph: &System,
-        probes: &[Probe],
-        pairs: &[(usize, usize)],
-        goal: Goal,
-        limits: &Limits,
-    ) -> Result<Vec<Estimate>, Undecided> {
-        let Some(polynomials) = &self.polynomials else {
-            let chain = DualChain::new(graph, &self.component, goal.tolerance, goal.seed)?;
-            return if goal.picture { chain.for_picture() } else { chain }.ratios(probes, pairs, limits);
-        };
-        let values: Vec<Estimate> =
-            probes.iter().map(|probe| self.measure(graph, polynomials, probe, limits)).try_collect()?;
-        Ok(pairs.iter().map(|&(above, below)| values[above].divided_by(values[below])).collect())
-    }
-
-    /// A probe at the scale of the polynomials.
-    fn measure(
-        &self,
-        graph: &System,
-        polynomials: &PolynomialDensity,
-        probe: &Probe,
-        limits: &Limits,
-    ) -> Result<Estimate, Undecided> {
-        limits.advance(1)?;
-        let at =
-            |(vertex, point, factor): &(VertexId, Point, f64)| polynomials.value_at(*vertex, point).scaled(*factor);
-        let of_cone = |own: &(VertexId, Cone)| match polynomials.mass_of_gate(own.0) {
-            Some(mass) if own.1 == *graph.cone(own.0) => Ok(mass),
-            _ => self.by_values(graph, polynomials).mass(&vec![own.clone()], limits),
-        };
-        let mass = match self.by_jumps {
-            // The only region that is asked for is the whole return set.
-            Some(mass) if !probe.cones.is_empty() => mass,
-            _ => probe.cones.par_iter().map(of_cone).collect::<Result<Vec<_>, _>>()?.into_iter().sum(),
-        };
-        Ok(probe.points.iter().map(at).chain([mass]).sum())
-    }
-
-    fn holds(&self, vertex: VertexId) -> bool {
-        self.component.binary_search(&vertex).is_ok()
-    }
-}
 
 /// The numerical density of an algorithm.
 pub(super) struct OnGraph {
@@ -433,6 +312,27 @@ impl Numerical for OnGraph {
                 )?,
                 "dual chain",
             )),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pasts_take_the_error_out_of_rough_polynomials() {
+        let algorithm = Algorithm::named("jacobi-perron", Some(2)).unwrap();
+        let rough = OnGraph::new(&algorithm, true, 1e-2).unwrap();
+        let point: Point = "1/4,1/2,1".parse().unwrap();
+        let value = |tolerance, seed| {
+            let goal = Goal { tolerance, seed, picture: false };
+            rough.values(None, std::slice::from_ref(&point), goal, &Limits::new()).unwrap()[0]
+        };
+        let plain = value(1e-2, 0);
+        let tolerance = plain.error / 30.0;
+        for found in (0..4).map(|seed| value(tolerance, seed)) {
+            assert!(found.is_within(tolerance) && (found.value - 1.195_744_972).abs() <= found.error, "{found}");
         }
     }
 }

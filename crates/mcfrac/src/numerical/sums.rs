@@ -14,7 +14,7 @@ use mcf_core::{Density, Edge, Limits, System, Undecided, VertexId};
 use mcf_exact::Surd;
 use mcf_orbit::{Evaluator, Probe};
 
-use super::on_graph::Part;
+use super::part::Part;
 use crate::estimator::Goal;
 use crate::{Estimate, Point, Rational};
 
