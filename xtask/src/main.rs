@@ -17,7 +17,7 @@ use anyhow::{Result, bail};
 const USAGE: &str = "usage: cargo xtask TASK
 
   regenerate [--check]   derive and check every catalogue result; --check writes nothing, and fails on a difference
-  convergence [NAME...]  prove each theorem of catalogue/convergence again, which takes some minutes
+  convergence [NAME...]  prove the theorems of catalogue/convergence again, but for Brun's with d = 6; takes minutes
   differential N [SEED]  hold the claims about N random rules and maps against a plain interpreter
   compare [--venv DIR]   test and measure beside badic and slabbe, which are set up in DIR (default: target/peers)
   notices                write the notices of the crates and the font that the binaries hold

@@ -1,5 +1,7 @@
 //! Looks for a proof of strong convergence: floating point proposes the form and θ, and the checker decides.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 use mcf_check::stored::{Claim, Contents, Contraction, GateForm};
 use mcf_check::{Certificate, Convergence, Verified};
@@ -20,7 +22,11 @@ const CHARTS: [(i64, i64); 4] = [(1, 1), (2, 1), (5, 1), (1, 0)];
 /// The most coefficients of a form, and the most terms of the operator times that.
 const MAX_UNKNOWNS: usize = 5_000;
 const MAX_WORK: f64 = 3e12;
+/// With a time limit beyond this, a form may have twice the coefficients if no smaller one will do.
+const PATIENCE: Duration = Duration::from_secs(3_000);
 const MAX_DEGREE: usize = 6;
+/// A larger θ leaves the checker no margin.
+const MAX_THETA: f64 = 0.9995;
 const DENOMINATOR: i64 = 1_000_000;
 /// A form is good enough once it has this share of the room between the least θ and 1.
 const GOOD_ENOUGH: f64 = 0.3;
@@ -75,6 +81,8 @@ fn search(
     let [component] = &closed[..] else {
         return Err(Undecided::new("the graph needs one closed component on which the map is total"));
     };
+    let is_patient = limits.remaining().is_some_and(|left| left > PATIENCE);
+    let most = if is_patient { 2 * MAX_UNKNOWNS } else { MAX_UNKNOWNS };
     let (given, jumps) = (system, neutral::jumps(system, component, limits));
     let (system, component) = jumps.as_ref().map_or((system, component), |jumps| (&jumps.graph, &jumps.component));
     let (gates, steps) = (gate_vertices(system, component)?, passages(system, component, limits)?);
@@ -118,12 +126,12 @@ fn search(
         let side = if least.value - least.error > 1.0 { "above 1" } else { "not seen to be below 1" };
         return Err(Undecided::new(format!("the least θ is estimated at {least}, which is {side}")));
     }
-    let fit = |charts: &[Vector], degree: usize| -> Result<Option<(Fit, Contraction)>, Undecided> {
+    let fit = |charts: &[Vector], degree: usize, most: usize| -> Result<Option<(Fit, Contraction)>, Undecided> {
         let operator = in_charts(charts)?;
         let block = (1..n).map(|k| (degree + k) as f64 / k as f64).product::<f64>() * (n * (n - 1) / 2) as f64;
         let terms: f64 =
             (0..component.len()).filter(|&node| operator.nodes[node].is_base).map(|node| operator.size(node)).sum();
-        if block * gates.len() as f64 > MAX_UNKNOWNS as f64 || terms * block * (30.0 * block + 3e5) > MAX_WORK {
+        if block * gates.len() as f64 > most as f64 || terms * block * (30.0 * block + 3e5) > MAX_WORK {
             return Ok(None);
         }
         let forms = Forms::new(system, component, &operator, degree)?;
@@ -133,25 +141,26 @@ fn search(
     };
     let too_large = || {
         Undecided::new(format!(
-            "the least θ is estimated at {least}, but a form of a high enough degree has more than {MAX_UNKNOWNS} \
+            "the least θ is estimated at {least}, but a form of a high enough degree has more than {most} \
              coefficients, or the steps are too many"
         ))
     };
     let mut tried = Vec::new();
     for charts in CHARTS.into_iter().map(charts).unique() {
-        tried.push((fit(&charts, 1)?.ok_or_else(too_large)?, charts));
+        tried.push((fit(&charts, 1, MAX_UNKNOWNS)?.ok_or_else(too_large)?, charts));
     }
     // Where no form of degree 1 is positive, the first chart is taken.
     let (mut best, charts) =
         tried.into_iter().min_by(|a, b| a.0.0.theta.total_cmp(&b.0.0.theta)).ok_or_else(too_large)?;
     for degree in 2..=MAX_DEGREE {
-        let Some(next) = fit(&charts, degree)? else { break };
+        let is_needed = best.0.theta > MAX_THETA;
+        let Some(next) = fit(&charts, degree, if is_needed { most } else { MAX_UNKNOWNS })? else { break };
         best = next;
         if 1.0 - best.0.theta > GOOD_ENOUGH * (1.0 - least.value) {
             break;
         }
     }
-    if best.0.theta > 0.9995 {
+    if best.0.theta > MAX_THETA {
         let reached = if best.0.theta.is_finite() {
             format!("reached only θ = {:.4} in floating point", best.0.theta)
         } else {

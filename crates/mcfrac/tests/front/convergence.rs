@@ -162,6 +162,8 @@ fn an_altered_jump_is_refused() {
 fn the_inequality_of_the_jumps_holds_at_random_points() {
     let claim = &stored("brun-d3")["claim"]["convergence"];
     assert!(claim["theta"] == "23/25" && (0.82..0.92).contains(&naive_theta(claim, 100)));
+    let claim = &stored("brun-d6")["claim"]["convergence"];
+    assert!(claim["theta"] == "9949/10000" && (0.95..0.9949).contains(&naive_theta(claim, 3)));
 }
 
 /// The preimages of Reverse's jumps, written out, with the determinant 2 of the central branch.
