@@ -11,15 +11,11 @@ const GAUSS_RETURNS: &str = r#"WinLose(coordinates: 2, edges: [
     ("a", 0, "a"), ("a", 1, "B"), ("B", 1, "b"), ("B", 0, "A"),
     ("b", 1, "b"), ("b", 0, "A"), ("A", 0, "a"), ("A", 1, "B")], return_set: ["A", "B"])"#;
 
-/// The best of five runs, in nanoseconds a step.
-fn best(steps: u64, run: impl Fn()) -> f64 {
-    let time = |_| {
-        let start = Instant::now();
-        run();
-        start.elapsed().as_secs_f64() * 1e9 / steps as f64
-    };
-    (0..5).map(time).fold(f64::MAX, f64::min)
-}
+/// A shared machine only ever slows a run down, so the rows take turns, and the best of these rounds counts.
+const ROUNDS: usize = 30;
+
+/// A name, a number of steps, and what makes them.
+type Row = (String, u64, Box<dyn Fn()>);
 
 #[cfg(target_arch = "x86_64")]
 mod by_hand {
@@ -63,32 +59,29 @@ mod by_hand {
         growth / steps as f64
     }
 
-    pub fn step() -> Option<f64> {
-        const STEPS: u64 = 200_000_000;
+    pub fn row() -> Option<super::Row> {
+        const STEPS: u64 = 40_000_000;
         let simd = V3::try_new()?;
-        Some(super::best(STEPS, || {
+        let run = move || {
             let first = simd.vectorize(
                 #[inline(always)]
                 || orbits(simd, STEPS),
             );
             assert!((first - 0.3045).abs() < 0.01, "{first}");
-        }))
+        };
+        Some(("Brun d = 2, by hand in AVX2".to_owned(), STEPS, Box::new(run)))
     }
-}
-
-fn step(algorithm: &Algorithm, steps: u64) -> f64 {
-    best(steps, || assert!(Lyapunov::new().steps(steps).estimate(algorithm, &Limits::new()).is_ok()))
 }
 
 fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool has been made");
-    let brun = step(&entry("brun", 2), 100_000_000);
-    let row = |name: &str, time: f64| println!("| {name} | {time:.2} | {:.2} |", time / brun);
-    println!("| system | ns a step | against Brun d = 2 |\n|---|--:|--:|");
-    #[cfg(target_arch = "x86_64")]
-    by_hand::step().into_iter().for_each(|time| row("Brun d = 2, by hand in AVX2", time));
-    row("brun, d = 2", brun);
+    let mut rows: Vec<Row> = Vec::new();
+    let mut row = |name: &str, algorithm: Algorithm, steps: u64| {
+        let run = move || assert!(Lyapunov::new().steps(steps).estimate(&algorithm, &Limits::new()).is_ok());
+        rows.push((name.to_owned(), steps, Box::new(run)));
+    };
     for (name, d) in [
+        ("brun", 2),
         ("brun", 3),
         ("brun", 10),
         ("selmer", 2),
@@ -98,19 +91,32 @@ fn main() {
         ("brun-fast", 2),
         ("brun-nearest", 2),
     ] {
-        row(&format!("{name}, d = {d}"), step(&entry(name, d), 50_000_000));
+        row(&format!("{name}, d = {d}"), entry(name, d), 30_000_000);
     }
-    row("Jacobi-Perron as a map", step(&read("(x, y) -> (frac(y/x), frac(1/x)) on [0, 1]^2"), 50_000_000));
+    row("Jacobi-Perron as a map", read("(x, y) -> (frac(y/x), frac(1/x)) on [0, 1]^2"), 30_000_000);
     for (name, d) in [("selmer", 2), ("selmer", 3), ("brun", 3)] {
-        row(&format!("the win-lose graph of {name}, d = {d}"), step(&read(&shuffled_file(name, d)), 30_000_000));
+        row(&format!("the win-lose graph of {name}, d = {d}"), read(&shuffled_file(name, d)), 20_000_000);
     }
     for name in ["cassaigne", "reverse"] {
         let graph = entry(name, 2).graph(&Limits::new()).expect("it has a graph").into_owned();
-        row(&format!("the graph of matrices of {name}"), step(&graph.into(), 30_000_000));
+        row(&format!("the graph of matrices of {name}"), graph.into(), 20_000_000);
     }
-    row("a return of Gauss's graph", step(&read(GAUSS_RETURNS), 5_000_000));
+    row("a return of Gauss's graph", read(GAUSS_RETURNS), 2_000_000);
     row(
         "a return of the Triangle graph",
-        step(&read(include_str!("../../crates/mcf-cli/tests/cases/triangle-return-set.ron")), 5_000_000),
+        read(include_str!("../../crates/mcf-cli/tests/cases/triangle-return-set.ron")),
+        2_000_000,
     );
+    #[cfg(target_arch = "x86_64")]
+    rows.extend(by_hand::row());
+    let mut best = vec![f64::MAX; rows.len()];
+    for _ in 0..ROUNDS {
+        for ((_, steps, run), best) in rows.iter().zip(&mut best) {
+            let start = Instant::now();
+            run();
+            *best = best.min(start.elapsed().as_secs_f64() * 1e9 / *steps as f64);
+        }
+    }
+    println!("| system | ns a step | against Brun d = 2 |\n|---|--:|--:|");
+    rows.iter().zip(&best).for_each(|((name, ..), time)| println!("| {name} | {time:.2} | {:.2} |", time / best[0]));
 }
