@@ -19,7 +19,7 @@ use crate::sum_rule::SumRule;
 const TRIAL_PASTS: usize = 16;
 const LEAST_PASTS: usize = 128;
 /// The most terms of the series.
-const MAX_LENGTH: f64 = 40.0;
+const MAX_LENGTH: usize = 40;
 /// The most values of functions of the basis for all points together.
 const MAX_WORK: f64 = 1.5e11;
 /// The share of the tolerance that is left to the end of the series, and again to the rule for the sums.
@@ -60,23 +60,24 @@ impl<'a> Correction<'a> {
         let rest = error * libm::pow(rate, length);
         // The error is largest at the corners, and the past of a corner may take d steps to leave them.
         let length = length + (solution.operator.n - 1) as f64;
-        let is_short = rate < 1.0 && length <= MAX_LENGTH;
+        let is_short = rate < 1.0 && length <= MAX_LENGTH as f64;
         Ok(is_short.then_some(Correction { solution, length: length as usize, rest, tolerance, seed }))
     }
 
     /// The density at each place, with the mass of the solution. `None` if the places are too many.
     pub(crate) fn values(&self, places: &[Place], limits: &Limits) -> Result<Option<Vec<Estimate>>, Undecided> {
-        places.iter().map(|place| self.value(place, MAX_WORK / places.len() as f64, limits)).collect()
+        let value = |place: &Place| {
+            let factor = self.factor(place, MAX_WORK / places.len() as f64, limits)?;
+            Ok(factor.map(|factor| factor.scaled(self.solution.value(place.0, &place.1))))
+        };
+        places.iter().map(value).collect()
     }
 
-    fn value(&self, place: &Place, budget: f64, limits: &Limits) -> Result<Option<Estimate>, Undecided> {
+    /// The density over the polynomials.
+    fn factor(&self, place: &Place, budget: f64, limits: &Limits) -> Result<Option<Estimate>, Undecided> {
         let with_nodes = |count: usize| self.solution.operator.with_rule(SumRule::with_nodes(count));
-        let most_pasts = |operator: &Operator| {
-            let terms = self.solution.cells.iter().map(|cell| operator.size(cell.node)).fold(1.0, f64::max);
-            (budget / (terms * (self.solution.basis.len() + 100) as f64 * self.length as f64)) as usize
-        };
         let mut chosen = None;
-        for count in (3..).take_while(|&count| count < 12 && most_pasts(&with_nodes(count)) >= LEAST_PASTS) {
+        for count in (3..12).take_while(|&count| self.most_pasts(&with_nodes(count), budget) >= LEAST_PASTS) {
             let operator = with_nodes(count);
             let gap = self.gap(&operator, &with_nodes(count + 1), place, limits)?;
             chosen = Some((operator, 2.0 * gap));
@@ -85,23 +86,37 @@ impl<'a> Correction<'a> {
             }
         }
         let Some((operator, bias)) = chosen else { return Ok(None) };
-        let (mut sums, most) = (Vec::new(), most_pasts(&operator));
+        let (mut sums, most, d) = (Vec::new(), self.most_pasts(&operator, budget), operator.n - 1);
         loop {
             let more = sums.len()..(sums.len() * 3 / 2).clamp(LEAST_PASTS, most);
             // All terms, and the last d, which show it if the series has not begun to fall.
             let sum = |number: usize| {
                 let steps = self.past(&operator, place, number, limits)?;
-                Ok([self.length, operator.n - 1].map(|last| steps[self.length - last..].iter().map(Step::term).sum()))
+                Ok([self.length, d].map(|last| steps[self.length - last..].iter().map(Step::term).sum()))
             };
             sums.extend(more.into_par_iter().map(sum).collect::<Result<Vec<[f64; 2]>, Undecided>>()?);
             let count = sums.len() as f64;
             let [mean, tail] = [0, 1].map(|part| sums.iter().map(|own| own[part]).sum::<f64>() / count);
             let variance = sums.iter().map(|own| (own[0] - mean).powi(2)).sum::<f64>() / (count * (count - 1.0));
-            let found = Estimate::new(1.0 + mean, 3.5 * variance.sqrt() + bias + self.rest + tail.abs());
+            let (noise, others) = (3.5 * variance.sqrt(), bias + self.rest + tail.abs());
+            let found = Estimate::new(1.0 + mean, noise + others);
             if found.is_within(self.tolerance) || sums.len() == most {
-                return Ok(Some(found.scaled(self.solution.value(place.0, &place.1))));
+                return Ok(Some(found));
+            }
+            if tail.abs() > noise && self.length + d <= MAX_LENGTH && 4 * sums.len() <= most {
+                let longer = Correction { length: self.length + d, ..*self };
+                return Ok(longer.factor(place, budget / 2.0, limits)?.or(Some(found)));
+            }
+            // More pasts lower only the noise.
+            if 4.0 * noise < others {
+                return Ok(Some(found));
             }
         }
+    }
+
+    fn most_pasts(&self, operator: &Operator, budget: f64) -> usize {
+        let terms = self.solution.cells.iter().map(|cell| operator.size(cell.node)).fold(0.0, f64::max);
+        (budget / ((terms + 100.0) * ((self.solution.basis.len() + 100) * self.length) as f64)) as usize
     }
 
     /// How much a finer rule for the sums changes the terms of a past, in absolute value and on average.
