@@ -131,7 +131,7 @@ impl PolynomialDensity {
     /// taken out by Monte Carlo. `None` for a density by jumps, for a point elsewhere, or if it is too much work.
     ///
     /// # Errors
-    /// At the time limit.
+    /// At the time limit, or if the operator's rate of forgetting is not found.
     pub fn corrected_values(
         &self,
         points: &[(VertexId, Vec<f64>)],

@@ -105,7 +105,8 @@ impl Part {
         if goal.picture || ratios.iter().all(|ratio| ratio.is_within(goal.tolerance)) {
             return Ok(ratios);
         }
-        let Some(corrected) = self.corrected(graph, polynomials, probes, pairs, goal, limits)? else {
+        // A correction that fails, or meets the time limit, leaves the values that there are.
+        let Ok(Some(corrected)) = self.corrected(graph, polynomials, probes, pairs, goal, limits) else {
             return Ok(ratios);
         };
         Ok(ratios.into_iter().zip(corrected).map(|(a, b)| if b.error < a.error { b } else { a }).collect())
