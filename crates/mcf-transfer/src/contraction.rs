@@ -139,7 +139,7 @@ fn search(
         let claim = claim(&forms, &found, &gates, charts);
         Ok(Some((found, claim)))
     };
-    let too_large = || {
+    let too_large = |most: usize| {
         Undecided::new(format!(
             "the least θ is estimated at {least}, but a form of a high enough degree has more than {most} \
              coefficients, or the steps are too many"
@@ -147,11 +147,11 @@ fn search(
     };
     let mut tried = Vec::new();
     for charts in CHARTS.into_iter().map(charts).unique() {
-        tried.push((fit(&charts, 1, MAX_UNKNOWNS)?.ok_or_else(too_large)?, charts));
+        tried.push((fit(&charts, 1, MAX_UNKNOWNS)?.ok_or_else(|| too_large(MAX_UNKNOWNS))?, charts));
     }
     // Where no form of degree 1 is positive, the first chart is taken.
     let (mut best, charts) =
-        tried.into_iter().min_by(|a, b| a.0.0.theta.total_cmp(&b.0.0.theta)).ok_or_else(too_large)?;
+        tried.into_iter().min_by(|a, b| a.0.0.theta.total_cmp(&b.0.0.theta)).ok_or_else(|| too_large(MAX_UNKNOWNS))?;
     for degree in 2..=MAX_DEGREE {
         let is_needed = best.0.theta > MAX_THETA;
         let Some(next) = fit(&charts, degree, if is_needed { most } else { MAX_UNKNOWNS })? else { break };
@@ -166,7 +166,7 @@ fn search(
         } else {
             "were not positive definite".to_owned()
         };
-        return Err(Undecided::new(format!("the forms of degree {} {reached}; {}", best.1.degree, too_large())));
+        return Err(Undecided::new(format!("the forms of degree {} {reached}; {}", best.1.degree, too_large(most))));
     }
     let claim = Contraction { jumps: jumps.as_ref().map(|jumps| jumps.cycles.clone()).unwrap_or_default(), ..best.1 };
     let certificate = Certificate::from_contents(Contents::new(given, rule, Claim::Convergence(claim)));
