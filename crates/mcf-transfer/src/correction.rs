@@ -7,11 +7,9 @@
 use itertools::Itertools;
 use mcf_core::{Limits, Undecided};
 use mcf_orbit::Estimate;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rayon::prelude::*;
 
-use crate::operator::Operator;
+use crate::operator::{Operator, uniforms};
 use crate::solution::Solution;
 use crate::sum_rule::SumRule;
 
@@ -131,16 +129,16 @@ impl<'a> Correction<'a> {
     }
 
     fn past(&self, operator: &Operator, start: &Place, number: usize, limits: &Limits) -> Result<Vec<Step>, Undecided> {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed.rotate_left(32) ^ number as u64);
+        let mut uniform = uniforms(self.seed.rotate_left(32) ^ number as u64);
         let (mut place, mut steps) = (start.clone(), Vec::new());
-        let mut weight = 1.0 / self.solution.value(start.0, &start.1);
+        let (mut weight, mut factor) = (1.0, 1.0);
         for _ in 0..self.length {
             limits.advance(1)?;
             let preimages = self.preimages(operator, &place);
             let (value, image) = (self.solution.value(place.0, &place.1), preimages.terms.iter().sum());
-            let (next, factor) = preimages.draw((random.next_u64() >> 11) as f64 / (1_u64 << 53) as f64);
-            steps.push(Step { place: std::mem::replace(&mut place, next), weight, value, image });
-            weight *= factor / self.solution.value(place.0, &place.1);
+            weight *= factor / value;
+            steps.push(Step { place, weight, value, image });
+            (place, factor) = preimages.draw(uniform());
         }
         Ok(steps)
     }

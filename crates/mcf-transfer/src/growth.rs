@@ -6,11 +6,9 @@
 use mcf_core::{Limits, System, Undecided, VertexId};
 use mcf_exact::vector;
 use mcf_orbit::Estimate;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rayon::prelude::*;
 
-use crate::operator::{Operator, dot};
+use crate::operator::{Operator, dot, uniforms};
 
 const POPULATIONS: u64 = 8;
 
@@ -31,8 +29,7 @@ fn normalise(operator: &Operator, (node, vectors): &mut Pair) -> f64 {
 }
 
 fn rate(operator: &Operator, start: &Pair, (size, seed): (usize, u64), limits: &Limits) -> Result<f64, Undecided> {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut uniform = || ((random.next_u64() >> 11) as f64 + 0.5) / (1_u64 << 53) as f64;
+    let mut uniform = uniforms(seed);
     let (mut pairs, mut factors, generations) = (vec![start.clone(); size], vec![0.0; size], 12 * operator.n);
     for pair in &mut pairs {
         pair.1.extend((0..operator.n).map(|_| uniform() - 0.5));
